@@ -1,0 +1,95 @@
+//! Runs of a net, and their replay by the plain firing rule.
+
+use smallvec::SmallVec;
+
+use super::firing::Marking;
+use super::search::BindingSearch;
+use super::sort::Colour;
+use super::{Net, TransitionId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub transition: TransitionId,
+    /// A colour for each of the transition's variables.
+    pub binding: SmallVec<[Colour; 4]>,
+}
+
+/// A run from the initial marking.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Trace {
+    pub steps: Vec<Step>,
+    pub ending: Ending,
+    /// With a scan cycle, the scans of the first leg.
+    pub scans: Option<usize>,
+    /// What the run shows, part by part, in the order of their steps.
+    pub legs: Vec<Leg>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Ending {
+    #[default]
+    Open,
+    /// Nothing is enabled after the last step.
+    Deadlock,
+    /// The last step leads back to the marking before this step.
+    Loop(usize),
+    /// The steps from this one on leave more tokens than they found, and can be repeated for ever.
+    Pump(usize),
+}
+
+/// A remark on the marking reached after `end` steps, or on the steps since the leg before.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Leg {
+    pub end: usize,
+    pub shows: String,
+}
+
+impl Trace {
+    /// Plays the run, shows `visit` the marking after each step, and returns the last marking.
+    ///
+    /// Fails, with the first step that cannot fire (counted from 1) or with what is wrong with the
+    /// ending. Every binding must hold colours of its variables' sorts.
+    pub fn replay(
+        &self,
+        net: &Net,
+        mut visit: impl FnMut(&Step, &Marking),
+    ) -> Result<Marking, String> {
+        let search = BindingSearch::new(net);
+        let mut marking = net.initial_marking();
+        let mut remembered = None;
+        for (at, step) in self.steps.iter().enumerate() {
+            if matches!(self.ending, Ending::Loop(start) | Ending::Pump(start) if start == at) {
+                remembered = Some(marking.clone());
+            }
+            let id = &net.transitions[step.transition].id;
+            let refuse = |cause: &str| format!("step {} (`{id}`) cannot fire: {cause}", at + 1);
+            if !net.allows(&marking, step.transition, &step.binding) {
+                return Err(refuse("its guard, an arc or a capacity forbids the binding"));
+            }
+            if let Some(rival) = search.preempted_by(&marking, step.transition) {
+                return Err(refuse(&format!("`{}` has priority", net.transitions[rival].id)));
+            }
+            net.fire(&mut marking, step.transition, &step.binding)
+                .map_err(|_| refuse("a place would hold too many tokens"))?;
+            visit(step, &marking);
+        }
+        let grew = |before: &Marking| {
+            *before != marking && marking.iter().zip(before).all(|(now, then)| now.contains(then))
+        };
+        match self.ending {
+            Ending::Loop(start) if remembered.as_ref() != Some(&marking) => Err(format!(
+                "the loop does not close: the last marking is not the one before step {}",
+                start.saturating_add(1)
+            )),
+            Ending::Pump(start) if !remembered.as_ref().is_some_and(grew) => {
+                Err(format!("the steps from {} on do not add tokens", start.saturating_add(1)))
+            }
+            Ending::Deadlock
+                if (0..net.transitions.len()).any(|id| search.has_binding(&marking, id)) =>
+            {
+                Err("the last marking is no deadlock".into())
+            }
+            _ => Ok(marking),
+        }
+    }
+}
