@@ -3,6 +3,7 @@
 
 mod firing;
 mod multiset;
+mod pump;
 mod scan;
 mod search;
 mod sort;
@@ -12,6 +13,7 @@ mod trace;
 
 pub use firing::Marking;
 pub use multiset::{MAX_TOKENS, Multiset, Tokens};
+pub use pump::{Pump, PumpSearch};
 pub use scan::{Fault, Role, ScanCycle, ScanFlow};
 pub use search::BindingSearch;
 pub use sort::{BOOL, Colour, Constant, DOT, Sort, SortId, SortKind, Sorts};
