@@ -4,8 +4,12 @@
 mod budget;
 mod ctl;
 mod error;
+#[cfg(test)]
+mod fuzzing;
 mod net;
+mod pnml;
 mod saturation;
 mod settings;
+mod source;
 
 pub use error::{Error, ErrorKind};

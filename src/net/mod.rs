@@ -10,6 +10,7 @@ mod sort;
 mod span;
 mod term;
 mod trace;
+mod unfold;
 
 pub use firing::Marking;
 pub use multiset::{MAX_TOKENS, Multiset, Tokens};
