@@ -8,6 +8,7 @@ mod error;
 mod fuzzing;
 mod net;
 mod pnml;
+mod plc;
 mod saturation;
 mod settings;
 mod source;
