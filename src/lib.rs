@@ -1,16 +1,22 @@
 //! Exact state spaces and CTL model checking for coloured Petri nets and PLC programs.
 #![allow(dead_code, unused_imports)]
 
+mod analysis;
 mod budget;
+mod cli;
 mod ctl;
 mod error;
 #[cfg(test)]
 mod fuzzing;
+mod model;
 mod net;
-mod pnml;
 mod plc;
+mod pnml;
+mod report;
 mod saturation;
 mod settings;
 mod source;
 
+#[doc(hidden)]
+pub use cli::main as command_line;
 pub use error::{Error, ErrorKind};

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `petrichroma` program.
+
+fn main() {
+    petrichroma::command_line()
+}

@@ -1,0 +1,110 @@
+//! What an analysis reports, piece by piece, so that a limit loses nothing already known.
+
+use num_bigint::BigUint;
+
+use crate::ctl::Explanation;
+use crate::net::TransitionId;
+use crate::saturation::NodeCounts;
+
+/// Takes each finding as soon as it is known, on whichever thread found it.
+pub type Sink<'a> = &'a (dyn Fn(Finding) + Sync);
+
+/// An index refers to the verdicts in the order in which they were [`Finding::Asked`].
+#[derive(Clone, Debug)]
+pub enum Finding {
+    Explored(Size),
+    Asked(Verdict),
+    Decided(usize, bool),
+    Explained(usize, Explanation),
+    /// The rows of the matrix that a counterexample names.
+    Blamed(usize, Vec<usize>),
+    Vacuity(usize, Vacuity),
+    Fact(Fact),
+    Warning(String),
+}
+
+/// The size of a state space and of its diagrams.
+#[derive(Clone, Debug)]
+pub struct Size {
+    pub states: BigUint,
+    /// With a scan cycle only.
+    pub observed_states: Option<BigUint>,
+    pub levels: usize,
+    pub nodes: NodeCounts,
+    /// The decomposition and order, in a few words.
+    pub method: String,
+}
+
+/// A property and all that is known of it so far.
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    pub name: String,
+    /// The formula, or for a matrix a sentence.
+    pub statement: String,
+    pub origin: Origin,
+    /// `None` until decided.
+    pub holds: Option<bool>,
+    /// `None` if none was sought, or a limit ended the search.
+    pub explanation: Option<Explanation>,
+    /// `None` if the property fails, or was not examined.
+    pub vacuity: Option<Vacuity>,
+    /// Indices into the matrix's causes.
+    pub blamed: Vec<usize>,
+}
+
+/// Who asked for a property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Formula,
+    /// An index into the matrix's properties.
+    Matrix(usize),
+    /// The standard report, which states facts and so never fails a run.
+    Survey,
+}
+
+/// Whether all of a true property was needed to make it true.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Vacuity {
+    AllPartsMatter,
+    /// `part` plays no role; `sentence` says so for people.
+    Idle {
+        part: String,
+        sentence: String,
+    },
+}
+
+/// One line of the standard report.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fact {
+    Deadlocks(BigUint),
+    Reversible(bool),
+    /// Transitions that can never fire.
+    Dead(Vec<TransitionId>),
+    /// Transitions that can fire, but can also be disabled for good. The rest are live.
+    Dying(Vec<TransitionId>),
+    /// The least and the most tokens of each place, all colours together.
+    Bounds(Vec<(u128, u128)>),
+    /// The most tokens of one colour in one place.
+    MaxTokens(u64),
+}
+
+impl Verdict {
+    pub fn open(name: impl Into<String>, statement: impl Into<String>, origin: Origin) -> Self {
+        Self {
+            name: name.into(),
+            statement: statement.into(),
+            origin,
+            holds: None,
+            explanation: None,
+            vacuity: None,
+            blamed: Vec::new(),
+        }
+    }
+
+    pub fn trace(&self) -> Option<&crate::net::Trace> {
+        match &self.explanation {
+            Some(Explanation::Run(trace)) => Some(trace),
+            _ => None,
+        }
+    }
+}

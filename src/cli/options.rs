@@ -1,0 +1,94 @@
+//! The groups of options that several commands share.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+
+use super::memory;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::model::Model;
+use crate::settings::{Levels, Order, Settings, Strategy};
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Stop after this long, with the answers so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+    /// Stop at this much memory [default: most of what the machine or container allows]
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u64).range(1..))]
+    pub memory_limit: Option<u64>,
+}
+
+impl Limits {
+    /// The clock starts now.
+    pub fn budget(&self) -> Budget {
+        let asked = self.memory_limit.map(|mb| mb.saturating_mul(memory::MB));
+        Budget::new(self.time_limit, memory::limit(asked))
+    }
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Engine (no choice changes an answer)")]
+pub struct Engine {
+    /// Threads to use [default: the cores available]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// How the net is cut into the levels of the decision diagram
+    #[arg(long, value_enum, default_value_t)]
+    pub levels: Levels,
+    /// How the levels are ordered
+    #[arg(long, value_enum, default_value_t)]
+    pub order: Order,
+    /// How the reachable markings are found
+    #[arg(long, value_enum, default_value_t)]
+    pub strategy: Strategy,
+}
+
+impl Engine {
+    pub fn settings(&self) -> Settings {
+        let Self { threads, levels, order, strategy } = *self;
+        let usual = Settings::default();
+        let threads = threads.map_or(usual.threads, usize::from);
+        Settings { levels, order, strategy, threads, ..usual }
+    }
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "PLC programs")]
+pub struct Program {
+    /// Give a constant of the program another value, as in DELAY=T#3s
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+    /// A cause-and-effect matrix to check the program against
+    #[arg(long, value_name = "FILE.csv")]
+    pub matrix: Option<PathBuf>,
+}
+
+impl Program {
+    /// Reads NET, with these options if it is a program.
+    pub fn load(&self, net: &Path, budget: &Budget) -> Result<Model> {
+        Model::load(net, &self.set, self.matrix.as_deref(), budget)
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, as in 60 or 0.5"),
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=').map(|(name, value)| (name.trim(), value.trim())) {
+        Some((name, value)) if !name.is_empty() && !value.is_empty() => {
+            Ok((name.into(), value.into()))
+        }
+        _ => Err("expected NAME=VALUE, as in DELAY=T#3s"),
+    }
+}

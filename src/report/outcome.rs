@@ -1,0 +1,89 @@
+//! All that one run found: what the text, JSON, HTML and VCD writers read.
+
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use crate::analysis::{Fact, Finding, Origin, Size, Verdict};
+use crate::error::{Error, ErrorKind};
+use crate::net::Net;
+use crate::plc::Matrix;
+use crate::saturation::LevelProfile;
+
+/// The exit status of the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Success = 0,
+    Fails = 1,
+    BadInput = 2,
+    Incomplete = 3,
+}
+
+impl Status {
+    /// The status of a run that this error ended before it had all its answers.
+    pub fn of(error: &Error) -> Self {
+        match error.kind() {
+            ErrorKind::Input => Self::BadInput,
+            ErrorKind::Overflow => Self::Fails,
+            _ => Self::Incomplete,
+        }
+    }
+}
+
+/// A file that was read.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub name: String,
+    /// In hexadecimal: of the file's bytes, or of the text that came on standard input.
+    pub sha256: String,
+}
+
+/// Whatever a limit kept from being found is `None` or missing. Every trace is a run of `net`.
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    /// The net's file first. Filled only when a page is asked for.
+    pub inputs: Vec<Input>,
+    /// Empty until it has been read.
+    pub net: Arc<Net>,
+    pub editor: Option<&'static str>,
+    pub matrix: Option<Matrix>,
+    /// Also `None` when only a matrix was checked, which needs no whole state space.
+    pub size: Option<Size>,
+    /// The markings that satisfy `--where`.
+    pub matching_states: Option<BigUint>,
+    pub profile: Option<Vec<LevelProfile>>,
+    /// The standard report, whose runs are those of the verdicts of [`Origin::Survey`].
+    pub facts: Vec<Fact>,
+    pub verdicts: Vec<Verdict>,
+    pub warnings: Vec<String>,
+    /// What left a question open. It carries the run that overflows or pumps. A limit that cut
+    /// only traces or vacuity is a warning instead.
+    pub error: Option<Error>,
+    pub seconds: f64,
+    pub peak_memory_mb: u64,
+}
+
+impl Outcome {
+    pub fn record(&mut self, finding: Finding) {
+        match finding {
+            Finding::Explored(size) => self.size = Some(size),
+            Finding::Asked(verdict) => self.verdicts.push(verdict),
+            Finding::Decided(at, holds) => self.verdicts[at].holds = Some(holds),
+            Finding::Explained(at, how) => self.verdicts[at].explanation = Some(how),
+            Finding::Blamed(at, causes) => self.verdicts[at].blamed = causes,
+            Finding::Vacuity(at, vacuity) => self.verdicts[at].vacuity = Some(vacuity),
+            Finding::Fact(fact) => self.facts.push(fact),
+            Finding::Warning(warning) => self.warnings.push(warning),
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        let fails = |v: &Verdict| v.holds == Some(false) && v.origin != Origin::Survey;
+        match self.error.as_ref().map(Status::of) {
+            Some(Status::BadInput) => Status::BadInput,
+            _ if self.verdicts.iter().any(fails) => Status::Fails,
+            Some(status) => status,
+            None => Status::Success,
+        }
+    }
+}
