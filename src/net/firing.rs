@@ -2,13 +2,16 @@
 
 use smallvec::SmallVec;
 
-use super::multiset::{MAX_TOKENS, Multiset};
+use super::multiset::{MAX_TOKENS, Multiset, Tokens};
 use super::sort::Colour;
-use super::{ArcKind, Capacity, Net, PlaceId, TransitionId};
+use super::{Arc, ArcKind, Capacity, Net, PlaceId, TransitionId};
 use crate::budget::Stop;
 
 /// The tokens of each place.
 pub type Marking = Vec<Multiset>;
+
+/// Up to so many colours are changed one by one. More are merged, since each may move the rest.
+const FEW_COLOURS: usize = 8;
 
 /// All that one binding does to one place.
 #[derive(Default)]
@@ -22,19 +25,20 @@ struct Exchange {
 
 impl Exchange {
     fn apply(&self, tokens: &mut Multiset) {
-        for &(colour, count) in self.taken.entries() {
-            tokens.remove(colour, count);
-        }
+        remove_all(tokens, self.taken.entries());
         if self.reset {
             *tokens = Multiset::default();
         }
-        add_all(tokens, &self.given);
+        add_all(tokens, self.given.entries());
     }
 
     fn fits(&self, tokens: &Multiset, capacity: &Capacity) -> bool {
+        if self.given.is_empty() {
+            return true;
+        }
         let mut filled = tokens.clone();
         if capacity.before_inputs {
-            add_all(&mut filled, &self.given);
+            add_all(&mut filled, self.given.entries());
         } else {
             self.apply(&mut filled);
         }
@@ -43,10 +47,26 @@ impl Exchange {
     }
 }
 
-fn add_all(tokens: &mut Multiset, more: &Multiset) {
-    for &(colour, count) in more.entries() {
-        tokens.add(colour, count);
+pub(super) fn add_all(tokens: &mut Multiset, more: &[(Colour, Tokens)]) {
+    if more.len() <= FEW_COLOURS {
+        more.iter().for_each(|&(colour, count)| tokens.add(colour, count));
+    } else {
+        *tokens = tokens.entries().iter().chain(more).copied().collect();
     }
+}
+
+/// `fewer` is sorted by colour, and names each once.
+pub(super) fn remove_all(tokens: &mut Multiset, fewer: &[(Colour, Tokens)]) {
+    if fewer.len() <= FEW_COLOURS {
+        return fewer.iter().for_each(|&(colour, count)| tokens.remove(colour, count));
+    }
+    let mut fewer = fewer.iter().peekable();
+    let left = |&(colour, count): &(Colour, Tokens)| {
+        while fewer.next_if(|entry| entry.0 < colour).is_some() {}
+        let gone = fewer.next_if(|entry| entry.0 == colour).map_or(0, |entry| entry.1);
+        (colour, count.saturating_sub(gone))
+    };
+    *tokens = tokens.entries().iter().map(left).collect();
 }
 
 impl Net {
@@ -57,7 +77,7 @@ impl Net {
     /// Whether the guard, arcs and capacities allow the binding. Priorities are not looked at:
     /// see [`super::BindingSearch::preempted_by`].
     pub fn allows(&self, marking: &Marking, transition: TransitionId, binding: &[Colour]) -> bool {
-        let inhibits = |arc: &super::Arc| match &arc.kind {
+        let inhibits = |arc: &Arc| match &arc.kind {
             ArcKind::Inhibitor(bag) => (bag.value(&self.sorts, binding).entries().iter())
                 .any(|&(colour, count)| marking[arc.place].count(colour) >= count),
             ArcKind::TotalInhibitor(count) => marking[arc.place].total() >= *count,
@@ -92,27 +112,61 @@ impl Net {
         Ok(())
     }
 
-    fn exchanges(&self, transition: TransitionId, binding: &[Colour]) -> SmallVec<[Exchange; 6]> {
-        let mut exchanges = SmallVec::<[Exchange; 6]>::new();
-        for arc in &self.transitions[transition].arcs {
-            let at = exchanges.iter().rposition(|known| known.place == arc.place);
-            let at = at.unwrap_or_else(|| {
-                exchanges.push(Exchange { place: arc.place, ..Exchange::default() });
-                exchanges.len() - 1
-            });
-            let exchange = &mut exchanges[at];
-            let (tokens, bag) = match &arc.kind {
-                ArcKind::Input(bag) => (&mut exchange.taken, bag),
-                ArcKind::Output(bag) => (&mut exchange.given, bag),
-                ArcKind::Test(bag) => (&mut exchange.tested, bag),
-                ArcKind::Reset => {
-                    exchange.reset = true;
-                    continue;
+    /// What firing a binding that the marking allows would add to each place and colour, sorted
+    /// by both, with no zero.
+    pub(super) fn effect(
+        &self,
+        marking: &Marking,
+        transition: TransitionId,
+        binding: &[Colour],
+    ) -> Result<SmallVec<[(PlaceId, Colour, i64); 8]>, Stop> {
+        let mut effect = SmallVec::new();
+        for Exchange { place, taken, given, reset, .. } in &self.exchanges(transition, binding) {
+            let tokens = &marking[*place];
+            let gone = if *reset { tokens } else { taken };
+            let first = effect.len();
+            for &(colour, count) in given.entries() {
+                let before = tokens.count(colour);
+                let after = (before - gone.count(colour)).saturating_add(count);
+                if after > MAX_TOKENS {
+                    return Err(Stop::Tokens);
+                } else if after != before {
+                    effect.push((*place, colour, after as i64 - before as i64));
                 }
-                ArcKind::Inhibitor(_) | ArcKind::TotalInhibitor(_) => continue,
-            };
-            bag.for_each_token(&self.sorts, binding, 1, &mut |colour, n| tokens.add(colour, n));
+            }
+            let only_gone = gone.entries().iter().filter(|entry| given.count(entry.0) == 0);
+            effect.extend(only_gone.map(|&(colour, count)| (*place, colour, -(count as i64))));
+            effect[first..].sort_unstable();
         }
-        exchanges
+        Ok(effect)
+    }
+
+    /// Sorted by place.
+    fn exchanges(&self, transition: TransitionId, binding: &[Colour]) -> SmallVec<[Exchange; 6]> {
+        let mut arcs: SmallVec<[&Arc; 16]> = self.transitions[transition].arcs.iter().collect();
+        arcs.sort_unstable_by_key(|arc| arc.place);
+        let exchange_of = |arcs: &[&Arc]| {
+            let mut exchange = Exchange { place: arcs[0].place, ..Exchange::default() };
+            for arc in arcs {
+                let (tokens, bag) = match &arc.kind {
+                    ArcKind::Input(bag) => (&mut exchange.taken, bag),
+                    ArcKind::Output(bag) => (&mut exchange.given, bag),
+                    ArcKind::Test(bag) => (&mut exchange.tested, bag),
+                    ArcKind::Reset => {
+                        exchange.reset = true;
+                        continue;
+                    }
+                    ArcKind::Inhibitor(_) | ArcKind::TotalInhibitor(_) => continue,
+                };
+                let value = bag.value(&self.sorts, binding);
+                if tokens.is_empty() {
+                    *tokens = value;
+                } else {
+                    add_all(tokens, value.entries());
+                }
+            }
+            exchange
+        };
+        arcs.chunk_by(|a, b| a.place == b.place).map(exchange_of).collect()
     }
 }

@@ -4,11 +4,14 @@
 //! are narrowed by halving their range for as long as the guard can still hold. The plain firing
 //! rule has the last word on every binding found.
 
+use std::cmp::Reverse;
 use std::ops::ControlFlow::{self, Break, Continue};
 
+use fastrand::Rng;
 use smallvec::SmallVec;
 
 use super::firing::Marking;
+use super::multiset::Multiset;
 use super::sort::Colour;
 use super::span::Span;
 use super::term::{Bag, Expr};
@@ -16,7 +19,11 @@ use super::{ArcKind, Net, PlaceId, TransitionId};
 
 type Spans = SmallVec<[Span; 8]>;
 
+/// Where a place has more colours than this, it pays to match the emptier places first.
+const CROWDED: usize = 8;
+
 /// A term that must equal one of a place's tokens, before the firing or (an output) after it.
+#[derive(Clone, Copy)]
 struct Pattern<'a> {
     place: PlaceId,
     term: &'a Expr,
@@ -26,14 +33,48 @@ struct Pattern<'a> {
 pub struct BindingSearch<'a> {
     net: &'a Net,
     patterns: Vec<Vec<Pattern<'a>>>,
-    has_priorities: bool,
+    /// The transitions above the lowest priority, the highest first.
+    urgent: Vec<TransitionId>,
+}
+
+/// The terms of a search that takes its choices at random, and is cut off when it costs too much.
+pub(super) struct Sampling {
+    pub rng: Rng,
+    /// A token that the binding should need.
+    pub token: Option<(PlaceId, Colour)>,
+    pub guard_cost: u64,
+    pub binding_cost: u64,
+    pub allowance: u64,
+    pub spent: u64,
 }
 
 struct Query<'a> {
     marking: &'a Marking,
     transition: TransitionId,
-    after: &'a dyn Fn(PlaceId) -> Option<&'a super::Multiset>,
+    after: &'a dyn Fn(PlaceId) -> Option<&'a Multiset>,
     visit: &'a mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
+    sampling: Option<&'a mut Sampling>,
+}
+
+impl<'a> Query<'a> {
+    /// `None` where they are not known.
+    fn tokens(&self, pattern: &Pattern) -> Option<&'a [(Colour, u64)]> {
+        let before = Some(&self.marking[pattern.place]);
+        if pattern.output { (self.after)(pattern.place) } else { before }.map(Multiset::entries)
+    }
+
+    fn pay(&mut self, cost: fn(&Sampling) -> u64) -> ControlFlow<()> {
+        match &mut self.sampling {
+            Some(sampling) if sampling.spent > sampling.allowance => return Break(()),
+            Some(sampling) => sampling.spent += cost(sampling),
+            None => {}
+        }
+        Continue(())
+    }
+
+    fn first_of(&mut self, choices: usize) -> usize {
+        self.sampling.as_mut().map_or(0, |sampling| sampling.rng.usize(..choices))
+    }
 }
 
 impl<'a> BindingSearch<'a> {
@@ -52,11 +93,16 @@ impl<'a> BindingSearch<'a> {
                     }
                 }
             }
-            patterns.sort_by_key(|pattern| (pattern.output, !pattern.term.variables().is_empty()));
+            patterns.sort_by_cached_key(|it| (it.output, !it.term.variables().is_empty()));
             patterns
         };
         let patterns = net.transitions.iter().map(patterns_of).collect();
-        Self { net, patterns, has_priorities: net.has_priorities() }
+        let priority = |id: &TransitionId| net.transitions[*id].priority;
+        let lowest = net.transitions.iter().map(|transition| transition.priority).min();
+        let mut urgent: Vec<_> =
+            (0..net.transitions.len()).filter(|id| Some(priority(id)) > lowest).collect();
+        urgent.sort_by_key(|id| Reverse(priority(id)));
+        Self { net, patterns, urgent }
     }
 
     /// Visits each binding that [`Net::allows`], once, until `visit` breaks.
@@ -75,13 +121,22 @@ impl<'a> BindingSearch<'a> {
         &self,
         marking: &'q Marking,
         transition: TransitionId,
-        after: &'q dyn Fn(PlaceId) -> Option<&'q super::Multiset>,
+        after: &'q dyn Fn(PlaceId) -> Option<&'q Multiset>,
         visit: &'q mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let variables = &self.net.transitions[transition].variables;
-        let spans: Spans = variables.iter().map(|v| Span::of(&self.net.sorts[v.sort])).collect();
-        let mut query = Query { marking, transition, after, visit };
-        self.match_patterns(&mut query, &self.patterns[transition], spans)
+        self.answer(&mut Query { marking, transition, after, visit, sampling: None })
+    }
+
+    /// As [`Self::for_each`], but also breaks once the allowance is spent.
+    pub(super) fn sample(
+        &self,
+        marking: &Marking,
+        transition: TransitionId,
+        sampling: &mut Sampling,
+        visit: &mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let sampling = Some(sampling);
+        self.answer(&mut Query { marking, transition, after: &|_| None, visit, sampling })
     }
 
     /// Whether some binding is allowed, priorities aside.
@@ -95,11 +150,44 @@ impl<'a> BindingSearch<'a> {
         marking: &Marking,
         transition: TransitionId,
     ) -> Option<TransitionId> {
-        let transitions = &self.net.transitions;
-        let rivals = if self.has_priorities { 0..transitions.len() } else { 0..0 };
-        rivals
-            .filter(|&rival| transitions[rival].priority > transitions[transition].priority)
-            .find(|&rival| self.has_binding(marking, rival))
+        self.rivals(transition).iter().copied().find(|&rival| self.has_binding(marking, rival))
+    }
+
+    /// The transitions above the lowest priority, the highest first.
+    pub(super) fn urgent(&self) -> &[TransitionId] {
+        &self.urgent
+    }
+
+    /// The transitions of higher priority than this one.
+    pub(super) fn rivals(&self, transition: TransitionId) -> &[TransitionId] {
+        let priority = |id: TransitionId| self.net.transitions[id].priority;
+        &self.urgent[..self.urgent.partition_point(|&id| priority(id) > priority(transition))]
+    }
+
+    fn answer(&self, query: &mut Query) -> ControlFlow<()> {
+        let patterns = &self.patterns[query.transition][..];
+        let mut crowded = false;
+        for tokens in patterns.iter().filter_map(|pattern| query.tokens(pattern)) {
+            if tokens.is_empty() {
+                return Continue(());
+            }
+            crowded |= tokens.len() > CROWDED;
+        }
+        let variables = &self.net.transitions[query.transition].variables;
+        let mut spans: Spans =
+            variables.iter().map(|v| Span::of(&self.net.sorts[v.sort])).collect();
+        if let Some((place, colour)) = query.sampling.as_ref().and_then(|sampling| sampling.token)
+            && let Some(pattern) = patterns.iter().find(|it| it.place == place && !it.output)
+            && !self.unify(pattern.term, colour, &mut spans)
+        {
+            return Continue(());
+        }
+        if !crowded {
+            return self.match_patterns(query, patterns, spans);
+        }
+        let mut patterns = SmallVec::<[Pattern; 8]>::from_slice(patterns);
+        patterns.sort_by_key(|pattern| query.tokens(pattern).map(<[_]>::len));
+        self.match_patterns(query, &patterns, spans)
     }
 
     fn match_patterns(
@@ -110,30 +198,34 @@ impl<'a> BindingSearch<'a> {
     ) -> ControlFlow<()> {
         while let Some((pattern, rest)) = patterns.split_first() {
             patterns = rest;
-            let before = Some(&query.marking[pattern.place]);
-            let Some(tokens) = (if pattern.output { (query.after)(pattern.place) } else { before })
-            else {
-                continue;
-            };
+            let Some(tokens) = query.tokens(pattern) else { continue };
+            query.pay(|_| 1)?;
             let Span { low, high } = pattern.term.span(&self.net.sorts, &spans);
-            let tokens = tokens.entries();
             let tokens = &tokens[tokens.partition_point(|token| token.0 < low)..];
             match &tokens[..tokens.partition_point(|token| token.0 <= high)] {
                 [(colour, _)] if self.unify(pattern.term, *colour, &mut spans) => {}
                 [] | [_] => return Continue(()),
                 _ if !invertible(pattern.term) => {}
+                _ if !self.guard_can_hold(query, &spans)? => return Continue(()),
                 several => {
-                    return several.iter().try_for_each(|&(colour, _)| {
+                    let (last, first) = several.split_at(query.first_of(several.len()));
+                    return first.iter().chain(last).try_for_each(|&(colour, _)| {
+                        query.pay(|_| 1)?;
                         let mut bound = spans.clone();
                         if !self.unify(pattern.term, colour, &mut bound) {
                             return Continue(());
                         }
-                        self.match_patterns(query, rest, bound)
+                        with_stack(|| self.match_patterns(query, rest, bound))
                     });
                 }
             }
         }
         self.narrow(query, &mut spans)
+    }
+
+    fn guard_can_hold(&self, query: &mut Query, spans: &Spans) -> ControlFlow<(), bool> {
+        query.pay(|sampling| sampling.guard_cost)?;
+        Continue(self.net.transitions[query.transition].guard.span(&self.net.sorts, spans).high > 0)
     }
 
     /// Binds what `term = colour` determines; false if that cannot hold.
@@ -156,21 +248,29 @@ impl<'a> BindingSearch<'a> {
 
     fn narrow(&self, query: &mut Query, spans: &mut Spans) -> ControlFlow<()> {
         let Some(open) = spans.iter().position(|span| span.as_point().is_none()) else {
+            query.pay(|sampling| sampling.binding_cost)?;
             let binding: SmallVec<[Colour; 8]> = spans.iter().map(|span| span.low).collect();
             let allowed = self.net.allows(query.marking, query.transition, &binding);
             return if allowed { (query.visit)(&binding) } else { Continue(()) };
         };
-        if self.net.transitions[query.transition].guard.span(&self.net.sorts, spans).high == 0 {
+        if !self.guard_can_hold(query, spans)? {
             return Continue(());
         }
         let whole = spans[open];
-        for half in whole.halves() {
+        let mut halves = whole.halves();
+        halves.swap(0, query.first_of(2));
+        for half in halves {
             spans[open] = half;
-            self.narrow(query, spans)?;
+            with_stack(|| self.narrow(query, spans))?;
         }
         spans[open] = whole;
         Continue(())
     }
+}
+
+/// The depth of the search follows the number of variables, which has no limit.
+fn with_stack<T>(deeper: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, deeper)
 }
 
 /// Whether the term's value determines all its variables, so that no two tokens give one binding.
