@@ -10,6 +10,8 @@ mod error;
 mod fuzzing;
 mod model;
 mod net;
+#[cfg(test)]
+mod oracle;
 mod plc;
 mod pnml;
 mod report;

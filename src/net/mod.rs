@@ -9,6 +9,8 @@ mod search;
 mod sort;
 mod span;
 mod term;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod unfold;
 

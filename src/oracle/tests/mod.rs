@@ -1,0 +1,34 @@
+//! What is asked of the engine.
+
+mod constructed;
+mod spaces;
+mod traces;
+mod verdicts;
+
+use fastrand::Rng;
+
+use super::cases::{Case, Finding, ample_budget, random_settings};
+use crate::ctl::{Checker, Property};
+use crate::saturation::StateSpace;
+use crate::settings::Settings;
+
+/// Runs a check on the state space, and adds the settings to what it finds.
+fn on_space(
+    case: &Case,
+    settings: &Settings,
+    check: impl FnOnce(StateSpace) -> Finding,
+) -> Finding {
+    let space = StateSpace::explore(&case.net, settings, &ample_budget());
+    let finding = space.map_err(Into::into).and_then(check);
+    finding.map_err(|fault| format!("{fault}\nwith {settings:?}").into())
+}
+
+fn on_checker(case: &Case, rng: &mut Rng, check: impl FnOnce(Checker) -> Finding) -> Finding {
+    on_space(case, &random_settings(rng), |space| check(Checker::new(space)))
+}
+
+/// Adds the property to what a check of it finds.
+fn about(property: &Property, check: impl FnOnce() -> Finding) -> Finding {
+    let Property { formula, fairness, .. } = property;
+    check().map_err(|fault| format!("{fault}\nfor {formula:?}\nfair {fairness:?}").into())
+}

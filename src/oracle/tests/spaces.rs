@@ -1,0 +1,138 @@
+//! Every figure of a state space equals that of the explicit graph.
+
+use std::sync::Arc;
+
+use clap::ValueEnum;
+use fastrand::Rng;
+
+use super::on_space;
+use crate::budget::Budget;
+use crate::error::ErrorKind;
+use crate::net::{Ending, Marking, PumpSearch};
+use crate::oracle::cases::{
+    Case, Finding, ample_budget, compare, describe, for_bounded_nets, random_settings, require,
+    seeds,
+};
+use crate::oracle::graph::is_observed;
+use crate::oracle::nets::{Family, random_net};
+use crate::saturation::StateSpace;
+use crate::settings::{Levels, Order, Settings, Strategy};
+
+const FAMILIES: [Family; 3] = [Family::Coloured, Family::Plain, Family::Scan];
+
+/// What a space that was built for counts only can tell.
+fn check_counts(Case { net, graph }: &Case, space: &mut StateSpace) -> Finding {
+    compare("states", space.states()?, graph.markings.len().into())?;
+    let observed = graph.markings.iter().filter(|marking| is_observed(net, marking)).count();
+    let observed = net.scan.as_ref().map(|_| observed.into());
+    compare("observed_states", space.observed_states()?, observed)?;
+    let deadlocks = graph.firings.iter().filter(|firings| firings.is_empty()).count();
+    compare("deadlock_states", space.deadlock_states()?, deadlocks.into())?;
+    let firings: usize = graph.firings.iter().map(Vec::len).sum();
+    compare("firings", space.firings()?, firings.into())?;
+    let slots = graph.markings.iter().flatten().flat_map(|tokens| tokens.entries());
+    let most = slots.map(|entry| entry.1).max().unwrap_or(0);
+    compare("max_tokens_in_place", space.max_tokens_in_place()?, most)?;
+    let total = |marking: &Marking| marking.iter().map(|it| u128::from(it.total())).sum::<u128>();
+    let most = graph.markings.iter().map(total).max();
+    compare("max_tokens_per_marking", Some(space.max_tokens_per_marking()?), most)
+}
+
+fn check_structure(Case { net, graph }: &Case, space: &mut StateSpace) -> Finding {
+    let bounds = (0..net.places.len()).map(|place| {
+        let totals = graph.markings.iter().map(|marking| u128::from(marking[place].total()));
+        (totals.clone().min().unwrap(), totals.max().unwrap())
+    });
+    compare("place_bounds", space.place_bounds()?, bounds.collect())?;
+    let fires = |id| graph.firings.iter().flatten().any(|firing| firing.0 == id);
+    let dead = (0..net.transitions.len()).filter(|&id| !fires(id));
+    compare("dead_transitions", space.dead_transitions()?, dead.collect())?;
+    let (profile, drawing, nodes) = (space.profile(), space.drawing(), space.nodes());
+    compare("the length of the profile", profile.len(), space.levels())?;
+    let drawn: Vec<_> = drawing.iter().map(|level| level.nodes.len()).collect();
+    compare("the nodes drawn", drawn, profile.iter().map(|level| level.nodes).collect())?;
+    require(nodes.peak >= nodes.final_nodes, "the peak is below the final node count")
+}
+
+fn check_space(case: &Case, settings: &Settings) -> Finding {
+    on_space(case, settings, |mut space| {
+        check_counts(case, &mut space)?;
+        if settings.counts_only { Ok(()) } else { check_structure(case, &mut space) }
+    })
+}
+
+fn figures(case: &Case, rng: &mut Rng) -> Finding {
+    check_space(case, &Settings::default())?;
+    [false, false, true, true].into_iter().try_for_each(|counts_only| {
+        check_space(case, &Settings { counts_only, ..random_settings(rng) })
+    })
+}
+
+#[test]
+fn figures_of_coloured_nets() {
+    for_bounded_nets(Family::Coloured, 150, figures);
+}
+
+#[test]
+fn figures_of_plain_nets() {
+    for_bounded_nets(Family::Plain, 100, figures);
+}
+
+#[test]
+fn figures_of_nets_with_a_scan_cycle() {
+    for_bounded_nets(Family::Scan, 60, figures);
+}
+
+#[test]
+fn every_decomposition_order_and_strategy_gives_the_same_figures() {
+    for family in FAMILIES {
+        for_bounded_nets(family, 4, |case, rng| {
+            for &levels in Levels::value_variants() {
+                for &order in Order::value_variants() {
+                    for &strategy in Strategy::value_variants() {
+                        let settings = Settings { levels, order, strategy, ..random_settings(rng) };
+                        check_space(case, &settings)?;
+                    }
+                }
+            }
+            Ok(())
+        });
+    }
+}
+
+#[test]
+fn with_one_thread_node_counts_repeat() {
+    for family in FAMILIES {
+        for_bounded_nets(family, 20, |case, rng| {
+            let settings = Settings { threads: 1, ..random_settings(rng) };
+            on_space(case, &settings, |first| {
+                let second = StateSpace::explore(&case.net, &settings, &ample_budget())?;
+                compare("the second method", second.method(), first.method())?;
+                compare("the second node count", second.nodes(), first.nodes())
+            })
+        });
+    }
+}
+
+#[test]
+fn a_net_with_a_pump_is_called_unbounded() {
+    for family in FAMILIES {
+        for seed in seeds(10) {
+            let mut rng = Rng::with_seed(seed);
+            let net = std::iter::repeat_with(|| Arc::new(random_net(&mut rng, family)))
+                .find(|net| {
+                    PumpSearch::new(net, 0).run(2000, &Budget::unlimited()).unwrap().is_some()
+                })
+                .unwrap();
+            let settings = Settings { counts_only: rng.bool(), ..random_settings(&mut rng) };
+            let fault = |what| describe(family, seed, &net, &format!("{what} with {settings:?}"));
+            let Err(error) = StateSpace::explore(&net, &settings, &ample_budget()) else {
+                panic!("{}", fault("a finite state space"));
+            };
+            assert_eq!(error.kind(), ErrorKind::Unbounded, "{}", fault("another error"));
+            let trace = error.trace().unwrap();
+            assert!(matches!(trace.ending, Ending::Pump(_)), "{}", fault("no pump"));
+            assert!(trace.replay(&net, |_, _| {}).is_ok(), "{}", fault("a false pump"));
+        }
+    }
+}
