@@ -1,6 +1,8 @@
 //! The command line: one file a command, and what they share.
 
+mod bench;
 mod console;
+mod convert;
 mod files;
 mod memory;
 mod options;
@@ -20,6 +22,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a net or a program as standard PNML, DOT or SVG
+    Convert(convert::Convert),
+    /// Compare node counts, time and memory across nets and methods
+    Bench(bench::Bench),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -35,6 +41,8 @@ pub fn main() -> ! {
 
 fn run(command: Command) -> Result<Status> {
     match command {
+        Command::Convert(command) => command.run(),
+        Command::Bench(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             let name = env!("CARGO_PKG_NAME");

@@ -1,0 +1,16 @@
+//! Pictures of nets and of decision diagrams.
+
+mod dot;
+mod geometry;
+mod graph;
+pub mod inscription;
+mod ladder;
+mod layers;
+mod layout;
+mod scene;
+mod svg;
+
+pub use dot::{DiagramDot, NetDot};
+pub use layout::place_nodes;
+pub use scene::{COLOURS_LENGTH, shortened, text_width};
+pub use svg::NetPicture;

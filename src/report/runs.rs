@@ -1,0 +1,36 @@
+//! The traces of an outcome, as the page and the waveforms list them.
+
+use super::outcome::Outcome;
+use crate::error::ErrorKind;
+use crate::net::{Ending, Trace};
+
+pub struct Run<'a> {
+    pub name: String,
+    /// An index into the verdicts; `None` for the run that overflows or pumps.
+    pub verdict: Option<usize>,
+    pub trace: &'a Trace,
+}
+
+impl Run<'_> {
+    /// The steps before the part that can be repeated for ever.
+    pub fn loop_start(&self) -> Option<usize> {
+        match self.trace.ending {
+            Ending::Loop(start) | Ending::Pump(start) => Some(start),
+            Ending::Open | Ending::Deadlock => None,
+        }
+    }
+}
+
+/// What went wrong comes first: the run of an error, then counterexamples, then witnesses.
+pub fn runs(outcome: &Outcome) -> Vec<Run<'_>> {
+    let of_error = outcome.error.iter().filter_map(|error| {
+        let name = if error.kind() == ErrorKind::Overflow { "overflow" } else { "unbounded" };
+        Some(Run { name: name.into(), verdict: None, trace: error.trace()? })
+    });
+    let of_verdicts = outcome.verdicts.iter().enumerate().filter_map(|(at, verdict)| {
+        Some(Run { name: verdict.name.clone(), verdict: Some(at), trace: verdict.trace()? })
+    });
+    let mut runs: Vec<_> = of_error.chain(of_verdicts).collect();
+    runs.sort_by_key(|run| run.verdict.map(|at| outcome.verdicts[at].holds));
+    runs
+}
