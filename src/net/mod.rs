@@ -1,6 +1,7 @@
 //! Coloured nets and their plain firing rule. Replay and the tests rest on this module, so it
 //! knows nothing of decision diagrams.
 
+mod constant;
 mod firing;
 mod multiset;
 mod pump;

@@ -1,14 +1,27 @@
 //! PNML: the standard and the editors' dialects in, the standard out.
+//!
+//! Reading has three steps. [`draft`] finds the nodes and their standard labels, [`dialects`]
+//! amends that draft where an editor means something else, and [`build`] checks and types it.
+
+mod build;
+mod declarations;
+mod dialects;
+mod draft;
+mod labels;
+mod terms;
+mod xml;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::net::Net;
 use crate::source::Source;
+use draft::Draft;
 
 /// A net, and what was assumed in reading it.
 #[derive(Debug)]
 pub struct Reading {
     pub net: Net,
+    /// The editor whose dialect was recognised.
     pub editor: Option<&'static str>,
     pub warnings: Vec<String>,
 }
@@ -20,8 +33,18 @@ pub struct Writing {
     pub warnings: Vec<String>,
 }
 
-pub fn read(_source: &Source, _budget: &Budget) -> Result<Reading> {
-    Err(Error::internal("PNML cannot be read yet"))
+pub fn read(source: &Source, budget: &Budget) -> Result<Reading> {
+    let document = xml::parse(source, budget)?;
+    let read = || {
+        let mut draft = Draft::new(document.root_element(), budget)?;
+        let editor = dialects::adapt(&mut draft)?;
+        let net = build::net(&draft)?;
+        if net.places.iter().all(|place| place.initial.is_empty()) {
+            draft.warn("the net has no tokens in its initial marking");
+        }
+        Ok(Reading { net, editor, warnings: draft.warnings })
+    };
+    read().map_err(|refusal: xml::Refusal| refusal.into_error(source, &document))
 }
 
 pub fn write(_net: &Net) -> Result<Writing> {

@@ -1,0 +1,47 @@
+//! PetriDotNet keeps weights, capacities and priorities in its `toolspecific` blocks.
+
+use super::common::capacity_after_firing;
+use super::{Dialect, RATES_IGNORED};
+use crate::net::Multiset;
+use crate::pnml::draft::Draft;
+use crate::pnml::labels;
+use crate::pnml::xml::{Element, Result, Tree};
+
+const TOOL: &str = "Petri.NET";
+
+pub(super) const DIALECT: Dialect = Dialect {
+    editor: "PetriDotNet",
+    recognises: |clues| clues.tools.contains(TOOL),
+    understands: &[TOOL],
+    adapt,
+};
+
+fn setting<'a>(owner: Element<'a>, tag: &str) -> Option<Element<'a>> {
+    owner.blocks(TOOL).find_map(|block| block.child(tag))
+}
+
+fn adapt(draft: &mut Draft) -> Result<()> {
+    for arc in &mut draft.arcs {
+        if let Some(weight) = setting(arc.element, "weight") {
+            arc.weight.counts = labels::count(weight)?.map(|count| Multiset::of(0, count));
+        }
+    }
+    for place in &mut draft.places {
+        let capacity = setting(place.node.element, "capacity");
+        if let Some(capacity) = capacity.filter(|&label| labels::text(label) != "Unlimited") {
+            place.capacity = capacity_after_firing(labels::count(capacity)?);
+        }
+    }
+    for transition in &mut draft.transitions {
+        if let Some(label) = setting(transition.node.element, "priority") {
+            transition.priority = labels::integer(label, "priority", &labels::text(label))?;
+        }
+    }
+    for reference in &mut draft.references {
+        reference.target = reference.target.or(reference.element.attribute("refid"));
+    }
+    if draft.transitions.iter().any(|t| setting(t.node.element, "distribution").is_some()) {
+        draft.warn(RATES_IGNORED);
+    }
+    Ok(())
+}
