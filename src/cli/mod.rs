@@ -3,6 +3,7 @@
 mod bench;
 mod console;
 mod convert;
+mod example;
 mod files;
 mod memory;
 mod options;
@@ -26,6 +27,8 @@ enum Command {
     Convert(convert::Convert),
     /// Compare node counts, time and memory across nets and methods
     Bench(bench::Bench),
+    /// Write a bundled net or case study into a new folder, or list them
+    Example(example::Example),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -43,6 +46,7 @@ fn run(command: Command) -> Result<Status> {
     match command {
         Command::Convert(command) => command.run(),
         Command::Bench(command) => command.run(),
+        Command::Example(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             let name = env!("CARGO_PKG_NAME");

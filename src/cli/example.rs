@@ -1,0 +1,88 @@
+//! `example`: the nets and case studies of nets/, which are built into the program.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{fs, io};
+
+use clap::Args;
+use include_dir::{Dir, File, include_dir};
+use serde_json::json;
+
+use super::console;
+use crate::error::{Error, Result};
+use crate::report::Status;
+
+static NETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/nets");
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  petrichroma example
+  petrichroma example prise
+  petrichroma check prise/prise.pnml prise/prise.ctl")]
+pub struct Example {
+    /// The example to write into a new folder of this name; without it, all are listed
+    name: Option<String>,
+    /// Print one JSON object that lists the examples, or the one written
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// The files of each example, by their names.
+type Examples = BTreeMap<&'static str, BTreeMap<&'static str, &'static [u8]>>;
+
+/// An example is a folder, or a net at the top with the files of the same stem.
+fn examples() -> Examples {
+    let word = |part: Option<&'static std::ffi::OsStr>| part?.to_str();
+    let named =
+        |name, file: &'static File| Some((word(name)?, word(file.path().file_name())?, file));
+    let loose = NETS.files().filter_map(|file| named(file.path().file_stem(), file));
+    let in_folders = NETS.dirs().flat_map(|folder| {
+        folder.files().filter_map(move |file| named(folder.path().file_name(), file))
+    });
+    let mut examples = Examples::new();
+    for (example, name, file) in loose.chain(in_folders) {
+        examples.entry(example).or_default().insert(name, file.contents());
+    }
+    examples.retain(|example, files| files.contains_key(&*format!("{example}.pnml")));
+    examples
+}
+
+impl Example {
+    pub fn run(&self) -> Result<Status> {
+        let mut examples = examples();
+        let mut lines = Vec::new();
+        if let Some(name) = &self.name {
+            let Some(files) = examples.get(name.as_str()) else {
+                let known = examples.into_keys().collect::<Vec<_>>().join(", ");
+                return Err(Error::input(format!("there is no example `{name}`; try {known}")));
+            };
+            write_folder(Path::new(name), files)
+                .map_err(|cause| Error::input(format!("cannot make the folder {name}: {cause}")))?;
+            lines.extend(files.keys().map(|file| format!("Wrote {name}/{file}")));
+            lines.push(format!(
+                "\nNow run:\n  petrichroma check {name}/{name}.pnml {name}/{name}.ctl"
+            ));
+            examples.retain(|example, _| example == name);
+        }
+        let listed =
+            examples.iter().map(|(name, files)| (name, Vec::from_iter(files.keys().copied())));
+        if self.json {
+            let entries: Vec<_> =
+                listed.map(|(name, files)| json!({"name": name, "files": files})).collect();
+            lines = vec![format!("{:#}", json!({ "examples": entries }))];
+        } else if self.name.is_none() {
+            let width = examples.keys().map(|name| name.len()).max().unwrap_or(0);
+            lines.extend(listed.map(|(name, files)| format!("{name:width$}  {}", files.join(" "))));
+        }
+        console::print_plain(|out| writeln!(out, "{}", lines.join("\n")));
+        Ok(Status::Success)
+    }
+}
+
+/// Leaves nothing behind if it fails, and never touches a folder that exists.
+fn write_folder(folder: &Path, files: &BTreeMap<&str, &[u8]>) -> io::Result<()> {
+    fs::create_dir(folder)?;
+    let written = files.iter().try_for_each(|(name, bytes)| fs::write(folder.join(name), bytes));
+    written.inspect_err(|_| _ = fs::remove_dir_all(folder))
+}
