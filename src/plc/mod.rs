@@ -1,7 +1,20 @@
 //! PLC programs in Structured Text, and their cause-and-effect matrices, as coloured nets.
-#![allow(unused_variables)]
+//!
+//! The parser gives a syntax tree, `elaborate` checks and flattens it into a `program`, and `lower`
+//! writes that, or a `slice` of it, as a net.
 
+mod blocks;
+mod elaborate;
+mod lexer;
+mod lower;
 mod matrix;
+mod parser;
+mod program;
+mod slice;
+mod syntax;
+mod term;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -9,9 +22,13 @@ pub use matrix::{
     Cause, Cell, Counterexample, Effect, Failure, Matrix, MatrixChecker, MatrixProperty,
 };
 
+use self::elaborate::Setting;
 use crate::error::Result;
 use crate::net::Net;
 use crate::source::Source;
+
+const NO_SCAN_TIME: &str =
+    "a timer needs the scan time, which the TASK of a CONFIGURATION gives as its INTERVAL";
 
 /// A compiled program.
 pub struct Controller {
@@ -29,6 +46,37 @@ impl Controller {
         settings: &[(String, String)],
         matrix: Option<&Source>,
     ) -> Result<Self> {
-        unimplemented!()
+        let file = parser::parse_file(program)?;
+        let values: Vec<_> = (settings.iter())
+            .map(|(name, value)| (name.trim(), Source::new(format!("--set {name}"), value)))
+            .collect();
+        let settings = (values.iter())
+            .map(|(name, source)| Ok(Setting { name, source, value: parser::parse_value(source)? }))
+            .collect::<Result<Vec<_>>>()?;
+        let (flat, mut warnings) = elaborate::elaborate(program, &file, &settings)?;
+        if flat.period.is_none() {
+            let (name, period) = (&program.name, lower::DEFAULT_PERIOD);
+            warnings.push(format!(
+                "{name}: no CONFIGURATION gives the scan time; traces assume {period:?}"
+            ));
+        }
+        let whole = lower::lower(&flat, &vec![true; flat.variables.len()])?;
+        let net = Arc::clone(&whole.net);
+        let matrix = matrix.map(|source| Matrix::read(source, flat, whole, &mut warnings));
+        Ok(Self { net, matrix: matrix.transpose()?, warnings })
+    }
+}
+
+/// The end of a message about an unknown name: the nearest known one, if any is near.
+fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let wanted = name.to_ascii_lowercase();
+    let reach = wanted.len().div_ceil(3).min(3);
+    let near = known.into_iter().filter(|other| other.len().abs_diff(wanted.len()) <= reach);
+    let distance = |other: &str| strsim::osa_distance(&wanted, &other.to_ascii_lowercase());
+    match near.map(|other| (distance(other), other)).min() {
+        Some((distance, nearest)) if distance <= reach && distance < wanted.len() => {
+            format!("; did you mean `{nearest}`?")
+        }
+        _ => String::new(),
     }
 }

@@ -1,9 +1,20 @@
 //! Cause-and-effect matrices: the grid, and the two properties of each effect.
 
-use crate::budget::Budget;
-use crate::error::Result;
+mod checker;
+mod lift;
+mod monitor;
+mod read;
+mod sentence;
+mod table;
+
+use std::sync::Arc;
+
+pub use checker::MatrixChecker;
+use hashbrown::HashMap;
+
+use super::lower::Lowered;
+use super::program::Program;
 use crate::net::{PlaceId, Trace};
-use crate::settings::Settings;
 
 #[derive(Clone, Debug)]
 pub struct Matrix {
@@ -13,6 +24,9 @@ pub struct Matrix {
     pub effects: Vec<Effect>,
     /// `FD_` and then `ST_` of each effect in turn.
     pub properties: Vec<MatrixProperty>,
+    program: Arc<Program>,
+    /// The net of the whole program, which is the controller's.
+    whole: Lowered,
 }
 
 /// True when at least `needed` of the sensors are.
@@ -40,6 +54,7 @@ pub struct Effect {
 pub struct Cell {
     /// As in `X` or `NA1T300ms`.
     pub text: String,
+    /// Applies after the timer, if there is one.
     pub negated: bool,
     /// The cells of one group and effect demand it only together.
     pub group: Option<u32>,
@@ -78,27 +93,19 @@ pub struct Counterexample {
     pub causes: Vec<usize>,
 }
 
-/// Decides a matrix's properties, each on the part of the program that can influence it. The
-/// controller's whole net is never explored.
-pub struct MatrixChecker<'a> {
-    matrix: &'a Matrix,
-}
-
-impl<'a> MatrixChecker<'a> {
-    pub fn new(matrix: &'a Matrix, settings: &Settings, budget: &Budget) -> Self {
-        Self { matrix }
-    }
-
-    /// Reports each verdict by its index in [`Matrix::properties`] as soon as it is known.
-    ///
-    /// Fails before any verdict, with a trace of the controller's net, if the program can overflow
-    /// a subrange anywhere.
-    pub fn decide_all(&mut self, report: &mut (dyn FnMut(usize, bool) + Send)) -> Result<()> {
-        unimplemented!()
-    }
-
-    /// `None` if the property holds.
-    pub fn explain(&mut self, property: usize) -> Result<Option<Counterexample>> {
-        unimplemented!()
+impl Matrix {
+    /// The terms whose disjunction demands the effect. Each is a conjunction of cells, which are
+    /// given with their rows.
+    fn terms(&self, effect: usize) -> Vec<Vec<(usize, &Cell)>> {
+        let mut terms = Vec::<Vec<_>>::new();
+        let mut term_of_group = HashMap::new();
+        for (row, cause) in self.causes.iter().enumerate() {
+            let Some(cell) = &cause.cells[effect] else { continue };
+            let next = terms.len();
+            let term = cell.group.map_or(next, |group| *term_of_group.entry(group).or_insert(next));
+            terms.resize(next.max(term + 1), Vec::new());
+            terms[term].push((row, cell));
+        }
+        terms
     }
 }

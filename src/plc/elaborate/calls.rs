@@ -1,0 +1,245 @@
+//! Inlines the calls of function blocks and functions.
+
+use hashbrown::HashMap;
+
+use super::Elaborator;
+use super::declarations::DataType;
+use super::scope::{Meaning, Owner, ScopeId, Value};
+use crate::error::Result;
+use crate::net::Expr;
+use crate::plc::blocks::{Instance, MAX_PRESET};
+use crate::plc::lexer::Token;
+use crate::plc::program::{Step, Type};
+use crate::plc::syntax::{Call, Expression, Section, Statement, Unit, UnitKind};
+use crate::plc::term;
+
+/// An argument up to this size is written into a function's body in place of its input.
+const MAX_INLINE_SIZE: usize = 8;
+
+const STANDARD_FUNCTIONS: [&str; 12] =
+    ["ABS", "LIMIT", "MAX", "MIN", "MOVE", "MUX", "SEL", "SHL", "SHR", "SQRT", "ADR", "REF"];
+
+/// Each argument, after the position of its input.
+type Arguments<'c, 'a> = Vec<(usize, &'c Expression<'a>)>;
+
+impl<'a> Elaborator<'a> {
+    /// A call that is a statement.
+    pub(super) fn call(&mut self, scope: ScopeId, call: &Call<'a>) -> Result<()> {
+        let known = self.scopes[scope].names.get(&call.name.key());
+        let Some(&Meaning::Instance(instance)) = known.map(|binding| &binding.meaning) else {
+            return self.call_function(scope, call).map(drop);
+        };
+        match &self.scopes[instance].owner {
+            Owner::Unit(unit) => self.call_user_block(scope, call, instance, unit)?,
+            Owner::Standard(block) => {
+                let called = self.call_standard_block(scope, call, block.clone())?;
+                self.scopes[instance].owner = Owner::Standard(called);
+                self.scopes[instance].called = true;
+            }
+            Owner::File => unreachable!("the file is no instance"),
+        }
+        for (name, path) in &call.outputs {
+            let output = self.member(instance, *name)?;
+            if output.section != Section::Output {
+                return Err(self.error(*name, format!("`{}` is no output", name.text)));
+            }
+            let target = self.target(scope, path)?;
+            let of = self.program.variables[target].of;
+            let term = self.require(*name, self.read(*name, output)?, of)?;
+            self.store(path[0], target, term)?;
+        }
+        Ok(())
+    }
+
+    fn arguments<'c>(&mut self, call: &'c Call<'a>, inputs: &[&str]) -> Result<Arguments<'c, 'a>> {
+        self.grow(call.name, inputs.len())?;
+        let by_position = call.inputs.first().is_some_and(|(name, _)| name.is_none());
+        if by_position && call.inputs.len() != inputs.len() {
+            let (name, inputs) = (call.name.text, inputs.join(", "));
+            let cause = format!("without names, `{name}` needs exactly its inputs: ({inputs})");
+            return Err(self.error(call.name, cause));
+        }
+        let mut open: HashMap<_, _> =
+            inputs.iter().map(|input| input.to_ascii_uppercase()).zip(0..).collect();
+        let arguments = call.inputs.iter().enumerate().map(|(position, (name, value))| {
+            let Some(name) = *name else { return Ok((position, value)) };
+            match open.remove(&name.key()) {
+                Some(position) => Ok((position, value)),
+                None if inputs.iter().any(|input| name.is(input)) => {
+                    Err(self.error(name, format!("`{}` is given twice", name.text)))
+                }
+                None => {
+                    let (of, inputs) = (call.name.text, inputs.join(", "));
+                    let cause = format!("`{of}` has no input `{}`; it has ({inputs})", name.text);
+                    Err(self.error(name, cause))
+                }
+            }
+        });
+        arguments.collect()
+    }
+
+    fn call_standard_block(
+        &mut self,
+        scope: ScopeId,
+        call: &Call<'a>,
+        mut instance: Instance,
+    ) -> Result<Instance> {
+        let (block, at) = (instance.block, call.name);
+        let mut arguments = self.arguments(call, block.inputs())?;
+        arguments.sort_by_key(|argument| argument.0);
+        let is_given = |position| arguments.iter().any(|argument| argument.0 == position);
+        if let Some(missing) = (0..block.inputs().len()).find(|&position| !is_given(position)) {
+            let cause = "is missing: a standard block gets all its arguments in every call";
+            return Err(self.error(at, format!("`{}` {cause}", block.inputs()[missing])));
+        }
+        if let Some((_, written)) = arguments.pop_if(|_| block.has_preset()) {
+            let preset = self.preset(scope, written, block.is_timer())?;
+            if instance.preset.is_some_and(|earlier| earlier != preset) {
+                let cause = format!("the preset of `{}` must be the same in every call", at.text);
+                return Err(self.error(written.start, cause));
+            }
+            instance.set_preset(&mut self.program, preset);
+        }
+        let conditions = arguments.iter().map(|(_, input)| self.typed(scope, input, Type::Bool));
+        let cases = instance.call(&conditions.collect::<Result<Vec<_>>>()?);
+        let timer = block.is_timer().then_some((instance.first, at.at));
+        self.emit(at, Step { line: at.line, cases, timer })?;
+        Ok(instance)
+    }
+
+    /// In scans for a timer, else in counts.
+    fn preset(&mut self, scope: ScopeId, written: &Expression<'a>, is_time: bool) -> Result<i64> {
+        let preset = if is_time {
+            let time = self.constant(scope, written, Type::Time)?;
+            self.program
+                .scans(time)
+                .ok_or_else(|| self.error(written.start, crate::plc::NO_SCAN_TIME))?
+        } else {
+            self.constant(scope, written, Type::Integer)?
+        };
+        if !(0..=MAX_PRESET).contains(&preset) {
+            let unit = if is_time { "scans" } else { "counts" };
+            let cause = format!("a preset must be from 0 to {MAX_PRESET} {unit}, not {preset}");
+            return Err(self.error(written.start, cause));
+        }
+        Ok(preset)
+    }
+
+    /// The inputs are set one after the other, as they are written.
+    fn call_user_block(
+        &mut self,
+        scope: ScopeId,
+        call: &Call<'a>,
+        instance: ScopeId,
+        unit: &'a Unit<'a>,
+    ) -> Result<()> {
+        let inputs = unit.inputs();
+        let mut delays = HashMap::new();
+        for (position, argument) in self.arguments(call, &inputs)? {
+            let key = inputs[position].to_ascii_uppercase();
+            if let Meaning::Variable(input) = self.scopes[instance].names[&key].meaning {
+                let term = self.typed(scope, argument, self.program.variables[input].of)?;
+                self.store(argument.start, input, term)?;
+            } else {
+                delays.insert(key, self.constant(scope, argument, Type::Time)?);
+            }
+        }
+        for key in inputs.iter().map(|input| input.to_ascii_uppercase()) {
+            let binding = self.scopes[instance].names.get_mut(&key);
+            if let Some(Meaning::Delay { default, given }) = binding.map(|b| &mut b.meaning) {
+                let delay = delays.get(&key).copied().unwrap_or(*default);
+                if *given.get_or_insert(delay) != delay {
+                    let cause = "an input of type TIME must get the same constant in every call";
+                    return Err(self.error(call.name, cause));
+                }
+            }
+        }
+        self.run(instance, unit, call.name)
+    }
+
+    pub(super) fn call_function(&mut self, scope: ScopeId, call: &Call<'a>) -> Result<Value> {
+        let (at, unit) = (call.name, self.function(scope, call.name)?);
+        if let Some((name, _)) = call.outputs.first() {
+            return Err(self.error(*name, "a function has no outputs beside its result"));
+        }
+        let own = self.open_scope(unit, at, format!("{}.L{}.", unit.name.text, at.line))?;
+        self.scopes[own].called = true;
+        self.checked.insert(unit.name.key());
+        let arguments: HashMap<_, _> = self.arguments(call, &unit.inputs())?.into_iter().collect();
+        let is_formula = matches!(&unit.body[..], [Statement::Assign(to, _)] if to.len() == 1 && to[0].is(unit.name.text));
+        let assigned = unit.assigned_names();
+        self.grow(at, assigned.len())?;
+        let mut position = 0;
+        for declaration in unit.declarations.iter().filter(|d| d.section != Section::Constant) {
+            for &name in &declaration.names {
+                let is_input = declaration.section == Section::Input;
+                let argument = arguments.get(&position).filter(|_| is_input);
+                position += usize::from(is_input);
+                let data = self.data_type(own, declaration)?;
+                let term = match argument {
+                    Some(argument) => self.typed(scope, argument, data.of)?,
+                    None => Expr::Number(data.initial),
+                };
+                let changes =
+                    assigned.contains(&name.key()) && !(is_formula && name.is(unit.name.text));
+                let is_simple =
+                    term::size(&term) <= MAX_INLINE_SIZE && data.holds(self.span(&term));
+                let meaning = if is_simple && !changes {
+                    Meaning::Value(Value { term, of: data.of })
+                } else {
+                    let meaning = self.declare(own, unit, declaration, name)?;
+                    if let (Meaning::Variable(input), Some(argument)) = (&meaning, argument) {
+                        self.store(argument.start, *input, term)?;
+                    } else if argument.is_some() {
+                        return Err(self.error(name, "an input of type TIME cannot be assigned"));
+                    }
+                    meaning
+                };
+                self.bind(own, name, declaration.section, meaning)?;
+            }
+        }
+        let locals = std::mem::take(&mut self.scopes[own].temporaries);
+        self.scratch.extend(locals);
+        match &unit.body[..] {
+            [Statement::Assign(_, formula)] if is_formula => {
+                let data = self.data_type(own, &unit.declarations[0])?;
+                let term = self.within(unit, at, |inner| inner.typed(own, formula, data.of))?;
+                self.result(formula.start, unit, data, term)
+            }
+            _ => {
+                self.run(own, unit, at)?;
+                self.read(at, self.resolve(own, &[unit.name])?)
+            }
+        }
+    }
+
+    /// A function that is one formula needs no variable, unless its result may overflow.
+    fn result(&mut self, at: Token, unit: &Unit, data: DataType, mut term: Expr) -> Result<Value> {
+        if !data.holds(self.span(&term)) {
+            term = self.in_scratch(at, unit.name.text, data, term)?;
+        }
+        Ok(Value { term, of: data.of })
+    }
+
+    fn function(&self, scope: ScopeId, name: Token) -> Result<&'a Unit<'a>> {
+        let key = name.key();
+        let local = self.scopes[scope].names.get(&key).map(|binding| &binding.meaning);
+        let cause = match (self.units.get(&key), local) {
+            (Some(unit), _) if unit.kind == UnitKind::Function => return Ok(unit),
+            (_, Some(Meaning::Instance(_))) => {
+                "is an instance: call it as a statement, and then read its outputs"
+            }
+            (_, Some(_)) => "is neither a function nor an instance of a function block",
+            _ if self.is_block(name) => "is a function block: declare an instance, and call that",
+            _ if STANDARD_FUNCTIONS.contains(&key.as_str()) || key.contains("_TO_") => {
+                "is a standard function that is not supported; write it as a FUNCTION"
+            }
+            _ => {
+                let units = self.units.values().map(|unit| unit.name.text);
+                let known = units.chain(self.scopes[scope].spellings());
+                return Err(self.unknown("function or instance", name, known));
+            }
+        };
+        Err(self.error(name, format!("`{}` {cause}", name.text)))
+    }
+}

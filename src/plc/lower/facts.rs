@@ -1,0 +1,87 @@
+//! What is known of each variable's value at one point of a scan, as an interval.
+
+use crate::net::{Comparison, Expr, Sorts, Span};
+use crate::plc::term::{self, VariableId};
+
+pub struct Facts {
+    spans: Vec<Span>,
+    /// Each change, with the span before it.
+    trail: Vec<(VariableId, Span)>,
+    sorts: Sorts,
+}
+
+impl Facts {
+    /// Knows only the variables' types.
+    pub fn new(ranges: &[Span]) -> Self {
+        Self { spans: ranges.to_vec(), trail: Vec::new(), sorts: Sorts::default() }
+    }
+
+    pub fn span(&self, term: &Expr) -> Span {
+        term.span(&self.sorts, &self.spans)
+    }
+
+    pub fn set(&mut self, variable: VariableId, span: Span) {
+        if self.spans[variable] != span {
+            self.trail.push((variable, std::mem::replace(&mut self.spans[variable], span)));
+        }
+    }
+
+    pub fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// Takes back the changes since the mark, and returns the spans that they had led to.
+    pub fn undo(&mut self, mark: usize) -> Vec<(VariableId, Span)> {
+        let changed = self.trail.split_off(mark);
+        let reached = changed.iter().map(|&(id, _)| (id, self.spans[id])).collect();
+        for &(variable, before) in changed.iter().rev() {
+            self.spans[variable] = before;
+        }
+        reached
+    }
+
+    /// Narrows the spans by the condition's conjuncts. False if it turns out that it cannot hold.
+    pub fn assume(&mut self, condition: &Expr) -> bool {
+        condition.conjuncts().into_iter().all(|conjunct| match conjunct {
+            Expr::Compare(comparison, left, right) => {
+                self.narrow(left, *comparison, right)
+                    && self.narrow(right, term::mirrored(*comparison), left)
+            }
+            _ => true,
+        }) && self.span(condition).high != 0
+    }
+
+    fn narrow(&mut self, term: &Expr, comparison: Comparison, other: &Expr) -> bool {
+        let &Expr::Variable(variable) = term else { return true };
+        let (Span { low, high }, other) = (self.spans[variable], self.span(other));
+        let is_excluded = |bound| i64::from(other.as_point() == Some(bound));
+        let (low, high) = match comparison {
+            Comparison::Equal => (low.max(other.low), high.min(other.high)),
+            Comparison::Unequal => (low + is_excluded(low), high - is_excluded(high)),
+            Comparison::Less => (low, high.min(other.high - 1)),
+            Comparison::AtMost => (low, high.min(other.high)),
+            Comparison::Greater => (low.max(other.low + 1), high),
+            Comparison::AtLeast => (low.max(other.low), high),
+        };
+        if low <= high {
+            self.set(variable, Span { low, high });
+        }
+        low <= high
+    }
+
+    /// The term with a constant for each part whose value is known.
+    pub fn simplify(&self, term: &Expr) -> Expr {
+        let simplified = match term {
+            Expr::And(operands) => return term::and(operands.iter().map(|o| self.simplify(o))),
+            Expr::Or(operands) => return term::or(operands.iter().map(|o| self.simplify(o))),
+            Expr::Compare(comparison, left, right) => {
+                term::compare(*comparison, self.simplify(left), self.simplify(right))
+            }
+            Expr::Arithmetic(operator, left, right) => {
+                term::arithmetic(*operator, self.simplify(left), self.simplify(right))
+            }
+            leaf => leaf.clone(),
+        };
+        self.span(&simplified).as_point().map_or(simplified, Expr::Number)
+    }
+}

@@ -1,0 +1,99 @@
+//! Finds the table in a file as spreadsheets and people save it: any usual separator, padded
+//! cells, empty rows and columns, and a title above the header.
+
+use crate::error::Result;
+use crate::source::Source;
+
+const SEPARATORS: [u8; 4] = *b",;\t|";
+/// The most cells of a table, blank ones included.
+const MAX_CELLS: usize = 1_000_000;
+
+#[derive(Clone, Default)]
+pub struct Field {
+    pub text: String,
+    /// The byte offset in the source.
+    pub at: usize,
+}
+
+pub struct Table {
+    /// The columns of the causes and of their voting.
+    pub cause: usize,
+    pub voting: usize,
+    pub header: Vec<Field>,
+    /// None is empty, and none is shorter than the header.
+    pub rows: Vec<Vec<Field>>,
+}
+
+pub fn read(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
+    let first_line = source.text.lines().next().unwrap_or_default().trim_start_matches('"');
+    let stated = match first_line.as_bytes() {
+        [s, e, p, b'=', separator, ..] if [*s, *e, *p].eq_ignore_ascii_case(b"sep") => {
+            Some(*separator).filter(u8::is_ascii)
+        }
+        _ => None,
+    };
+    for separator in stated.into_iter().chain(SEPARATORS) {
+        let mut rows = rows(source, separator)?;
+        let column =
+            |row: &[Field], name| row.iter().position(|f| f.text.eq_ignore_ascii_case(name));
+        let found = (rows.iter().enumerate())
+            .find_map(|(at, row)| Some((at, column(row, "cause")?, column(row, "voting")?)));
+        let Some((at, cause, voting)) = found else { continue };
+        let mut below = rows.split_off(at + 1);
+        let header = rows.swap_remove(at);
+        if rows.iter().any(|row| row.iter().filter(|field| !field.text.is_empty()).count() > 2) {
+            warnings.push(format!("{}: the rows above the header are ignored", source.name));
+        }
+        if below.len().saturating_mul(header.len()) > MAX_CELLS {
+            return Err(source.error_at(header[0].at, too_large()));
+        }
+        for row in &mut below {
+            let blank = Field { text: String::new(), at: row[row.len() - 1].at };
+            row.resize(row.len().max(header.len()), blank);
+        }
+        return Ok(Table { cause, voting, header, rows: below });
+    }
+    Err(source.error_at(0, "no row is the header `cause,voting,` followed by the effects"))
+}
+
+fn too_large() -> String {
+    format!("the matrix exceeds the limit of {MAX_CELLS} cells")
+}
+
+/// The rows that are not empty.
+fn rows(source: &Source, separator: u8) -> Result<Vec<Vec<Field>>> {
+    let bytes = source.text.as_bytes();
+    let mut builder = csv::ReaderBuilder::new();
+    let reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(bytes);
+    let (mut rows, mut cells) = (Vec::new(), 0);
+    for record in reader.into_records() {
+        let record = record.map_err(|cause| source.error_at(0, cause))?;
+        let texts = record.iter().map(|text| text.trim().trim_matches('"').trim());
+        if texts.clone().all(str::is_empty) {
+            continue;
+        }
+        let mut at = record.position().map_or(0, |position| position.byte() as usize);
+        at += bytes[at..].iter().take_while(|&&byte| byte == b'\n').count();
+        cells += record.len();
+        if cells > MAX_CELLS {
+            return Err(source.error_at(at, too_large()));
+        }
+        let row = texts.map(|text| {
+            let field = Field { text: text.into(), at };
+            at = (at + field_length(&bytes[at..], separator) + 1).min(bytes.len());
+            field
+        });
+        rows.push(row.collect());
+    }
+    Ok(rows)
+}
+
+/// How many bytes the first field takes as it is written, quotes included.
+fn field_length(bytes: &[u8], separator: u8) -> usize {
+    let (may_quote, mut quoted) = (bytes.starts_with(b"\""), false);
+    let end = bytes.iter().position(|&byte| {
+        quoted ^= may_quote && byte == b'"';
+        !quoted && (byte == separator || byte == b'\n')
+    });
+    end.unwrap_or(bytes.len())
+}

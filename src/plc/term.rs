@@ -1,0 +1,163 @@
+//! Builds the terms of a flat program, in which [`Expr::Variable`] indexes the program's variables.
+//!
+//! Terms keep a normal form: every constant is a [`Expr::Number`] and stands to the right, and a
+//! condition is a constant or comparisons joined by `And` and `Or`, with no `Not`. So a condition's
+//! conjuncts show at a glance what it says of each variable.
+
+use crate::net::{Arithmetic, Comparison, Expr};
+
+/// An index into a program's variables.
+pub type VariableId = usize;
+
+pub const FALSE: Expr = Expr::Number(0);
+pub const TRUE: Expr = Expr::Number(1);
+
+pub fn truth(value: bool) -> Expr {
+    Expr::Number(value.into())
+}
+
+/// The variable compared with a constant.
+pub fn test(variable: VariableId, comparison: Comparison, constant: i64) -> Expr {
+    Expr::compare(comparison, Expr::Variable(variable), Expr::Number(constant))
+}
+
+/// The condition that a Boolean variable is true.
+pub fn is_on(variable: VariableId) -> Expr {
+    test(variable, Comparison::Equal, 1)
+}
+
+pub fn and(operands: impl IntoIterator<Item = Expr>) -> Expr {
+    junction(true, operands)
+}
+
+pub fn or(operands: impl IntoIterator<Item = Expr>) -> Expr {
+    junction(false, operands)
+}
+
+fn junction(is_and: bool, operands: impl IntoIterator<Item = Expr>) -> Expr {
+    let mut flat = Vec::new();
+    for operand in operands {
+        match (operand, is_and) {
+            (Expr::Number(constant), _) if (constant != 0) == is_and => {}
+            (Expr::Number(_), _) => return truth(!is_and),
+            // Taking over the list keeps a long rung linear.
+            (Expr::And(inner), true) | (Expr::Or(inner), false) if flat.is_empty() => flat = inner,
+            (Expr::And(inner), true) | (Expr::Or(inner), false) => flat.extend(inner),
+            (other, _) => flat.push(other),
+        }
+    }
+    match flat.len() {
+        0 | 1 => flat.pop().unwrap_or(truth(is_and)),
+        _ if is_and => Expr::And(flat),
+        _ => Expr::Or(flat),
+    }
+}
+
+pub fn not(condition: &Expr) -> Expr {
+    match condition {
+        Expr::And(operands) => or(operands.iter().map(not)),
+        Expr::Or(operands) => and(operands.iter().map(not)),
+        Expr::Compare(comparison, left, right) => {
+            Expr::Compare(opposite(*comparison), left.clone(), right.clone())
+        }
+        constant => truth(*constant == FALSE),
+    }
+}
+
+fn opposite(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Equal => Comparison::Unequal,
+        Comparison::Unequal => Comparison::Equal,
+        Comparison::Less => Comparison::AtLeast,
+        Comparison::AtMost => Comparison::Greater,
+        Comparison::Greater => Comparison::AtMost,
+        Comparison::AtLeast => Comparison::Less,
+    }
+}
+
+/// The comparison that says the same with its operands swapped.
+pub fn mirrored(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Less => Comparison::Greater,
+        Comparison::AtMost => Comparison::AtLeast,
+        Comparison::Greater => Comparison::Less,
+        Comparison::AtLeast => Comparison::AtMost,
+        symmetric => symmetric,
+    }
+}
+
+/// Compares two numbers, or two values of one enumeration.
+pub fn compare(comparison: Comparison, left: Expr, right: Expr) -> Expr {
+    match (left, right) {
+        (Expr::Number(left), Expr::Number(right)) => truth(comparison.holds(left, right)),
+        (left @ Expr::Number(_), right) => compare(mirrored(comparison), right, left),
+        (left, Expr::Number(constant)) => {
+            let (base, offset) = split_offset(left);
+            Expr::compare(comparison, base, Expr::Number(constant - offset))
+        }
+        (left, right) => Expr::compare(comparison, left, right),
+    }
+}
+
+/// Compares two conditions, false being less than true. Each may be written twice.
+pub fn compare_conditions(comparison: Comparison, left: &Expr, right: &Expr) -> Expr {
+    let when = |value: bool| {
+        let outcomes = (comparison.holds(value, false), comparison.holds(value, true));
+        let rest = match outcomes {
+            (false, true) => right.clone(),
+            (true, false) => not(right),
+            (always, _) => truth(always),
+        };
+        and([if value { left.clone() } else { not(left) }, rest])
+    };
+    or([when(true), when(false)])
+}
+
+/// A divisor is not zero, and is positive unless both operands are constants, which divide
+/// towards zero.
+pub fn arithmetic(operator: Arithmetic, left: Expr, right: Expr) -> Expr {
+    match (operator, left, right) {
+        (_, Expr::Number(left), Expr::Number(right)) => Expr::Number(match operator {
+            Arithmetic::Add => left + right,
+            Arithmetic::Subtract => left - right,
+            Arithmetic::Multiply => left.saturating_mul(right),
+            Arithmetic::Divide => left / right,
+            Arithmetic::Modulo => left % right,
+        }),
+        (Arithmetic::Add, term, Expr::Number(amount))
+        | (Arithmetic::Add, Expr::Number(amount), term) => plus(term, amount),
+        (Arithmetic::Subtract, term, Expr::Number(amount)) => plus(term, -amount),
+        (_, left, right) => Expr::Arithmetic(operator, Box::new(left), Box::new(right)),
+    }
+}
+
+/// `term` is no constant.
+pub fn plus(term: Expr, amount: i64) -> Expr {
+    let (base, offset) = split_offset(term);
+    match offset + amount {
+        0 => base,
+        sum => Expr::Arithmetic(Arithmetic::Add, Box::new(base), Box::new(Expr::Number(sum))),
+    }
+}
+
+/// The term as another term plus a constant.
+pub fn split_offset(term: Expr) -> (Expr, i64) {
+    match term {
+        Expr::Arithmetic(Arithmetic::Add, base, right) => match *right {
+            Expr::Number(offset) => (*base, offset),
+            _ => (Expr::Arithmetic(Arithmetic::Add, base, right), 0),
+        },
+        other => (other, 0),
+    }
+}
+
+/// The number of nodes.
+pub fn size(term: &Expr) -> usize {
+    1 + match term {
+        Expr::And(operands) | Expr::Or(operands) => operands.iter().map(size).sum(),
+        Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => {
+            size(left) + size(right)
+        }
+        _ => 0,
+    }
+}
