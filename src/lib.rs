@@ -5,9 +5,13 @@ mod analysis;
 mod budget;
 mod cli;
 mod ctl;
+mod encode;
 mod error;
 #[cfg(test)]
 mod fuzzing;
+mod interner;
+mod mdd;
+mod meter;
 mod model;
 mod net;
 #[cfg(test)]

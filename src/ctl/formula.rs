@@ -2,17 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::net::{Colour, Comparison, PlaceId, TransitionId};
-
-/// A number that a marking determines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Quantity {
-    /// The tokens of a place, all colours together.
-    Tokens(PlaceId),
-    TokensOf(PlaceId, Colour),
-    /// The colour of a place's one token. The checker refuses it unless the place always has one.
-    ColourOf(PlaceId),
-}
+use crate::net::{Comparison, TransitionId};
+pub use crate::saturation::Quantity;
 
 /// The sum of the terms, each a factor times a quantity, compared with a constant.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

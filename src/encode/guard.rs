@@ -1,0 +1,383 @@
+//! Guard MDDs: sets of bindings of one transition, with a level for each variable.
+//!
+//! An edge carries a span of colours, so `x != y` needs three edges for each `x`. Connectives are
+//! diagram operations. A comparison is found by halving a variable's span until interval arithmetic
+//! decides it, so its last variable costs a logarithm.
+
+use hashbrown::HashMap;
+
+use crate::budget::Stop;
+use crate::interner::Interner;
+use crate::meter::Meter;
+use crate::net::{Arithmetic, Colour, Expr, Sorts, Span};
+
+pub type Guard = u32;
+pub const NO_BINDING: Guard = 0;
+pub const ANY_BINDING: Guard = 1;
+
+/// The last colour of an edge's span, which begins after the edge before, and its child.
+type GuardEdge = (Colour, Guard);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Connective {
+    And,
+    Or,
+}
+
+/// A node whose edges would all lead to one child is left out.
+#[derive(Clone)]
+pub struct GuardForest {
+    /// A node's first entry holds its depth.
+    nodes: Interner<GuardEdge>,
+    /// The variable at each depth.
+    order: Vec<usize>,
+    /// The colours of each variable, by variable.
+    spans: Vec<Span>,
+    connected: HashMap<(Connective, Guard, Guard), Guard>,
+}
+
+impl GuardForest {
+    pub fn new(order: Vec<usize>, spans: Vec<Span>) -> Self {
+        let mut nodes = Interner::default();
+        for leaf in [NO_BINDING, ANY_BINDING] {
+            nodes.intern(&[(order.len() as Colour, leaf)]);
+        }
+        Self { nodes, order, spans, connected: HashMap::new() }
+    }
+
+    pub fn order(&self) -> &[usize] {
+        &self.order
+    }
+
+    pub fn span(&self, variable: usize) -> Span {
+        self.spans[variable]
+    }
+
+    fn depth(&self, guard: Guard) -> usize {
+        self.nodes[guard][0].0 as usize
+    }
+
+    /// The spans of the variable at `depth`, at or above the guard's own, with their children.
+    fn edges(&self, guard: Guard, depth: usize) -> impl Iterator<Item = (Span, Guard)> {
+        let whole = self.spans[self.order[depth]];
+        let skipped = self.depth(guard) != depth;
+        let stored = if skipped { &[] } else { &self.nodes[guard][1..] };
+        let edges = stored.iter().copied().chain(skipped.then_some((whole.high, guard)));
+        edges.scan(whole.low, |low, (high, child)| {
+            Some((Span { low: std::mem::replace(low, high + 1), high }, child))
+        })
+    }
+
+    /// As [`Self::edges`], without those that lead to no binding.
+    pub fn live_edges(&self, guard: Guard, depth: usize) -> impl Iterator<Item = (Span, Guard)> {
+        self.edges(guard, depth).filter(|edge| edge.1 != NO_BINDING)
+    }
+
+    fn make(&mut self, depth: usize, edges: impl IntoIterator<Item = GuardEdge>) -> Guard {
+        let mut node = smallvec::SmallVec::<[_; 8]>::from_elem((depth as Colour, Guard::MAX), 1);
+        for edge in edges {
+            match node.last_mut() {
+                Some(last) if last.1 == edge.1 => *last = edge,
+                _ => node.push(edge),
+            }
+        }
+        if node.len() == 2 { node[1].1 } else { self.nodes.intern(&node) }
+    }
+
+    pub fn and(&mut self, meter: &mut Meter, a: Guard, b: Guard) -> Result<Guard, Stop> {
+        self.connect(meter, Connective::And, a, b)
+    }
+
+    fn connect(
+        &mut self,
+        meter: &mut Meter,
+        by: Connective,
+        a: Guard,
+        b: Guard,
+    ) -> Result<Guard, Stop> {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == b || a <= ANY_BINDING {
+            return Ok(if (a == NO_BINDING) == (by == Connective::And) { a } else { b });
+        }
+        if let Some(&known) = self.connected.get(&(by, a, b)) {
+            return Ok(known);
+        }
+        let depth = self.depth(a).min(self.depth(b));
+        let [left, right] = [a, b].map(|guard| self.edges(guard, depth).collect::<Vec<_>>());
+        meter.spend(2 + (left.len() + right.len()) / 4)?;
+        let (mut edges, mut i, mut j) = (Vec::new(), 0, 0);
+        while let (Some(x), Some(y)) = (left.get(i), right.get(j)) {
+            let high = x.0.high.min(y.0.high);
+            edges.push((high, self.connect(meter, by, x.1, y.1)?));
+            i += usize::from(x.0.high == high);
+            j += usize::from(y.0.high == high);
+        }
+        let result = self.make(depth, edges);
+        self.connected.insert((by, a, b), result);
+        Ok(result)
+    }
+
+    /// Connects neighbours round by round, which keeps a long list near linear.
+    fn connect_all(
+        &mut self,
+        meter: &mut Meter,
+        by: Connective,
+        mut all: Vec<Guard>,
+    ) -> Result<Guard, Stop> {
+        while all.len() > 1 {
+            let pair = |two: &[Guard]| self.connect(meter, by, two[0], two[two.len() - 1]);
+            all = all.chunks(2).map(pair).collect::<Result<_, _>>()?;
+        }
+        Ok(all.pop().unwrap_or((by == Connective::And).into()))
+    }
+
+    /// The bindings under which the condition has the value `wanted`.
+    pub fn condition(
+        &mut self,
+        meter: &mut Meter,
+        sorts: &Sorts,
+        condition: &Expr,
+        wanted: bool,
+    ) -> Result<Guard, Stop> {
+        match condition {
+            Expr::Not(operand) => self.condition(meter, sorts, operand, !wanted),
+            Expr::And(operands) | Expr::Or(operands) => {
+                let all = matches!(condition, Expr::And(_)) == wanted;
+                let guards = operands.iter().map(|e| self.condition(meter, sorts, e, wanted));
+                let guards = guards.collect::<Result<_, _>>()?;
+                self.connect_all(meter, if all { Connective::And } else { Connective::Or }, guards)
+            }
+            _ => match connectives_of(condition) {
+                Some(expanded) => self.condition(meter, sorts, &expanded, wanted),
+                None => {
+                    let used = condition.variables();
+                    let depths = 0..self.order.len();
+                    let depths = depths.filter(|&d| used.binary_search(&self.order[d]).is_ok());
+                    let (spans, known) = (self.spans.clone(), HashMap::new());
+                    let depths: Vec<_> = depths.collect();
+                    Atom { forest: self, meter, sorts, condition, wanted, spans, known }
+                        .build(&depths)
+                }
+            },
+        }
+    }
+
+    /// The bindings that agree with one of the rows, which give the variables at `depths`. The rows
+    /// are sorted, and lie within the variables' spans.
+    pub fn table(&mut self, depths: &[usize], rows: &[&[Colour]], column: usize) -> Guard {
+        let Some(&depth) = depths.get(column).filter(|_| !rows.is_empty()) else {
+            return (!rows.is_empty()).into();
+        };
+        let whole = self.spans[self.order[depth]];
+        let (mut edges, mut next) = (Vec::new(), whole.low);
+        for same in rows.chunk_by(|a, b| a[column] == b[column]) {
+            let colour = same[0][column];
+            edges.extend((next < colour).then_some((colour - 1, NO_BINDING)));
+            edges.push((colour, self.table(depths, same, column + 1)));
+            next = colour + 1;
+        }
+        edges.extend((next <= whole.high).then_some((whole.high, NO_BINDING)));
+        self.make(depth, edges)
+    }
+
+    /// The bindings that agree with one of the guard's on the variables in `kept`, which is sorted.
+    pub fn project(
+        &mut self,
+        meter: &mut Meter,
+        guard: Guard,
+        kept: &[usize],
+    ) -> Result<Guard, Stop> {
+        self.project_node(meter, guard, kept, &mut HashMap::new())
+    }
+
+    fn project_node(
+        &mut self,
+        meter: &mut Meter,
+        guard: Guard,
+        kept: &[usize],
+        done: &mut HashMap<Guard, Guard>,
+    ) -> Result<Guard, Stop> {
+        if guard <= ANY_BINDING || kept.len() == self.order.len() {
+            return Ok(guard);
+        }
+        if let Some(&known) = done.get(&guard) {
+            return Ok(known);
+        }
+        let (depth, mut edges) = (self.depth(guard), self.nodes[guard][1..].to_vec());
+        meter.spend(edges.len())?;
+        for edge in &mut edges {
+            edge.1 = self.project_node(meter, edge.1, kept, done)?;
+        }
+        let result = if kept.binary_search(&self.order[depth]).is_ok() {
+            self.make(depth, edges)
+        } else {
+            self.connect_all(meter, Connective::Or, edges.iter().map(|edge| edge.1).collect())?
+        };
+        done.insert(guard, result);
+        Ok(result)
+    }
+
+    /// The depths of some variables, which are sorted, from the top down.
+    pub fn depths_of(&self, variables: &[usize]) -> Vec<usize> {
+        (0..self.order.len()).filter(|&d| variables.binary_search(&self.order[d]).is_ok()).collect()
+    }
+
+    /// Visits the bindings of the variables at `depths`, which include all that the guard tests.
+    pub fn for_each_binding(
+        &self,
+        guard: Guard,
+        depths: &[usize],
+        binding: &mut [Colour],
+        visit: &mut dyn FnMut(&[Colour]) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let Some((&depth, deeper)) = depths.split_first() else {
+            return if guard == NO_BINDING { Ok(()) } else { visit(binding) };
+        };
+        for (span, child) in self.live_edges(guard, depth) {
+            for colour in span.low..=span.high {
+                binding[self.order[depth]] = colour;
+                self.for_each_binding(child, deeper, binding, visit)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// About how many bindings [`Self::for_each_binding`] would visit.
+    pub fn count(&self, guard: Guard, depths: &[usize]) -> f64 {
+        let whole: f64 = depths.iter().map(|&d| size(self.spans[self.order[d]])).product();
+        if guard == NO_BINDING { 0.0 } else { whole * self.density(guard, &mut HashMap::new()) }
+    }
+
+    fn density(&self, guard: Guard, done: &mut HashMap<Guard, f64>) -> f64 {
+        if guard == ANY_BINDING {
+            return 1.0;
+        }
+        if let Some(&known) = done.get(&guard) {
+            return known;
+        }
+        let depth = self.depth(guard);
+        let edges = self.live_edges(guard, depth);
+        let bindings: f64 = edges.map(|(span, child)| size(span) * self.density(child, done)).sum();
+        let density = (bindings / size(self.spans[self.order[depth]])).max(f64::MIN_POSITIVE);
+        done.insert(guard, density);
+        density
+    }
+
+    /// Some binding of a guard that has one.
+    pub fn sample(&self, mut guard: Guard, random: &mut fastrand::Rng, binding: &mut [Colour]) {
+        for (depth, &variable) in self.order.iter().enumerate() {
+            let edges: Vec<_> = self.live_edges(guard, depth).collect();
+            let (span, child) = edges[random.usize(..edges.len())];
+            binding[variable] = random.i64(span.low..=span.high);
+            guard = child;
+        }
+    }
+
+    pub fn size(&self, guard: Guard) -> usize {
+        let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![guard]);
+        while let Some(guard) = pending.pop() {
+            if guard > ANY_BINDING && seen.insert(guard) {
+                pending.extend(self.nodes[guard][1..].iter().map(|edge| edge.1));
+            }
+        }
+        seen.len()
+    }
+}
+
+fn size(span: Span) -> f64 {
+    (span.high - span.low + 1) as f64
+}
+
+/// An equality of tuples or of conditions, said with connectives.
+fn connectives_of(condition: &Expr) -> Option<Expr> {
+    use crate::net::Comparison::{Equal, Unequal};
+    let Expr::Compare(comparison @ (Equal | Unequal), left, right) = condition else { return None };
+    let not = |expr: &Expr| Expr::Not(Box::new(expr.clone()));
+    let connective = |expr: &Expr| matches!(expr, Expr::And(_) | Expr::Or(_) | Expr::Not(_));
+    let equal = match (&**left, &**right) {
+        (Expr::Tuple(a, lefts), Expr::Tuple(b, rights)) if a == b => {
+            let pairs = lefts.iter().cloned().zip(rights.iter().cloned());
+            Expr::And(pairs.map(|(left, right)| Expr::compare(Equal, left, right)).collect())
+        }
+        (left, right) if connective(left) || connective(right) => Expr::Or(vec![
+            Expr::And(vec![left.clone(), right.clone()]),
+            Expr::And(vec![not(left), not(right)]),
+        ]),
+        _ => return None,
+    };
+    Some(if *comparison == Equal { equal } else { Expr::Not(Box::new(equal)) })
+}
+
+/// Builds the diagram of one comparison.
+struct Atom<'a> {
+    forest: &'a mut GuardForest,
+    meter: &'a mut Meter,
+    sorts: &'a Sorts,
+    condition: &'a Expr,
+    wanted: bool,
+    /// Single colours above the current depth, and whole spans below.
+    spans: Vec<Span>,
+    /// In a comparison of sums, the variables above matter only by their partial sum.
+    known: HashMap<(usize, i64), Guard>,
+}
+
+impl Atom<'_> {
+    fn decided(&self) -> Option<Guard> {
+        let value = self.condition.span(self.sorts, &self.spans).as_point()?;
+        Some(((value != 0) == self.wanted).into())
+    }
+
+    fn build(&mut self, depths: &[usize]) -> Result<Guard, Stop> {
+        if let Some(leaf) = self.decided() {
+            return Ok(leaf);
+        }
+        let key = match self.condition {
+            Expr::Compare(_, left, right) if is_linear(left) && is_linear(right) => {
+                let [left, right] = [left, right].map(|side| side.span(self.sorts, &self.spans));
+                Some((depths.len(), left.low - right.low))
+            }
+            _ => None,
+        };
+        if let Some(&known) = key.and_then(|key| self.known.get(&key)) {
+            return Ok(known);
+        }
+        let variable = self.forest.order[depths[0]];
+        let (whole, mut edges) = (self.spans[variable], Vec::new());
+        self.halve(depths, whole, &mut edges)?;
+        self.spans[variable] = whole;
+        let guard = self.forest.make(depths[0], edges);
+        self.known.extend(key.map(|key| (key, guard)));
+        Ok(guard)
+    }
+
+    fn halve(
+        &mut self,
+        depths: &[usize],
+        span: Span,
+        edges: &mut Vec<GuardEdge>,
+    ) -> Result<(), Stop> {
+        self.meter.spend(1)?;
+        self.spans[self.forest.order[depths[0]]] = span;
+        if span.as_point().is_some() {
+            edges.push((span.high, self.build(&depths[1..])?));
+        } else if let Some(leaf) = self.decided() {
+            edges.push((span.high, leaf));
+        } else {
+            span.halves().into_iter().try_for_each(|half| self.halve(depths, half, edges))?;
+        }
+        Ok(())
+    }
+}
+
+fn is_linear(expr: &Expr) -> bool {
+    match expr {
+        Expr::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, left, right) => {
+            is_linear(left) && is_linear(right)
+        }
+        Expr::Arithmetic(Arithmetic::Multiply, left, right) => {
+            matches!((&**left, &**right), (Expr::Number(_), e) | (e, Expr::Number(_)) if is_linear(e))
+        }
+        // Any term of one variable is a constant once that is bound.
+        other => other.variables().len() <= 1,
+    }
+}

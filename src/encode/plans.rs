@@ -1,0 +1,123 @@
+//! The contestants of a race: which groupings and orders are tried, the likeliest first.
+
+use std::fmt;
+
+use crate::net::Net;
+use crate::settings::{Order, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grouping {
+    /// Slots that exclude each other share a level.
+    Exclusive,
+    /// The units that the file declares do, before those.
+    Declared,
+    /// Only the slots of a place of one token do.
+    Apart,
+}
+
+/// Where the order comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The cheapest of the orders that take linear time.
+    Quick,
+    /// The cheapest of all heuristics, each polished by local search.
+    Best,
+    /// The cheapest of some random orders, each polished.
+    Restarts(u64),
+    Single(Order),
+    Polished(Order),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    pub grouping: Grouping,
+    pub source: Source,
+    pub upside_down: bool,
+    pub generalized: bool,
+    /// The share of inputs that two counters of a program must have in common to be interleaved.
+    pub likeness: f64,
+}
+
+pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
+    use Grouping::{Apart, Declared, Exclusive};
+    use Source::{Best, Polished, Quick, Restarts, Single};
+    let program = net.scan.is_some();
+    let plan = |grouping, source, upside_down, generalized| Plan {
+        grouping,
+        source,
+        upside_down,
+        generalized: settings.tuning.generalized.unwrap_or(generalized),
+        likeness: 0.6,
+    };
+    if let Ok(text) = std::env::var("PLAN") {
+        let one = |text: &str| {
+            let c: Vec<char> = text.chars().collect();
+            let grouping = match c[0] {
+                'E' => Exclusive,
+                'D' => Declared,
+                _ => Apart,
+            };
+            let source = match c[1] {
+                'q' => Quick,
+                'b' => Best,
+                'r' => Restarts(1),
+                'R' => Restarts(2),
+                'f' => Single(Order::File),
+                'F' => Polished(Order::File),
+                's' => Single(Order::Sloan),
+                'S' => Polished(Order::Sloan),
+                'n' => Single(Order::Noack),
+                'N' => Polished(Order::Noack),
+                'c' => Single(Order::Colour),
+                'C' => Polished(Order::Colour),
+                'i' => Single(Order::Invariants),
+                _ => Single(Order::Force),
+            };
+            plan(grouping, source, text[2..].contains('u'), text[2..].contains('g'))
+        };
+        return text.split(',').map(one).collect();
+    }
+    if settings.order != Order::Auto {
+        return vec![plan(Declared, Single(settings.order), false, program)];
+    }
+    if program {
+        let alike = |likeness, source, upside_down| Plan {
+            likeness,
+            ..plan(Apart, source, upside_down, true)
+        };
+        return vec![
+            alike(0.6, Polished(Order::File), false),
+            alike(0.6, Single(Order::File), false),
+            alike(1.0, Best, false),
+            alike(0.3, Polished(Order::File), false),
+            alike(0.6, Polished(Order::File), true),
+        ];
+    }
+    vec![
+        plan(Declared, Quick, false, false),
+        plan(Declared, Best, false, false),
+        plan(Declared, Best, true, false),
+        plan(Apart, Best, false, false),
+        plan(Apart, Best, true, false),
+        plan(Exclusive, Restarts(1), false, true),
+    ]
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = |order| format!("{order:?}").to_lowercase();
+        match self.source {
+            Source::Quick => write!(f, "quick order"),
+            Source::Best => write!(f, "best polished order"),
+            Source::Restarts(_) => write!(f, "polished random order"),
+            Source::Single(order) => write!(f, "{} order", name(order)),
+            Source::Polished(order) => write!(f, "polished {} order", name(order)),
+        }?;
+        let remarks = [
+            (self.upside_down, "upside down"),
+            (self.grouping == Grouping::Apart, "slots apart"),
+            (self.generalized, "generalized"),
+        ];
+        remarks.iter().filter(|remark| remark.0).try_for_each(|remark| write!(f, ", {}", remark.1))
+    }
+}

@@ -1,0 +1,208 @@
+//! Counts and bounds of a state space, each one pass over a flat copy of its diagram.
+
+use hashbrown::HashMap;
+use num_bigint::BigUint;
+
+use super::quantities::Quantity;
+use super::space::StateSpace;
+use crate::budget::Stop;
+use crate::encode::{
+    Change, Encoding, Form, IDENTITY, Level, Meaning, NEVER, Relation, priority_classes,
+};
+use crate::error::Result;
+use crate::mdd::{Count, Flat, Set, State};
+use crate::meter::Meter;
+use crate::net::{Tokens, TransitionId};
+
+/// How many markings a local state stands for: see the reduction in `encode`.
+struct Spreads<'a> {
+    encoding: &'a Encoding,
+    reduced: bool,
+    known: HashMap<(Tokens, u32), Count>,
+}
+
+impl<'a> Spreads<'a> {
+    fn new(encoding: &'a Encoding) -> Self {
+        Self { encoding, reduced: encoding.is_reduced(), known: HashMap::new() }
+    }
+
+    /// Counts only the markings that have the tokens which `needs` asks for in the right slots.
+    fn of(&mut self, state: State, needs: &[Change]) -> Count {
+        let mut product = Count::ONE;
+        for &(slot, tokens) in self.encoding.relations.tokens(state).iter().filter(|_| self.reduced)
+        {
+            let members = self.encoding.slots.info[slot as usize].members;
+            if members > 1 {
+                let free =
+                    tokens - needs.iter().find(|need| need.slot == slot).map_or(0, |need| need.low);
+                let spreads = self.known.entry((free, members)).or_insert_with(|| {
+                    let (small, large) =
+                        (free.min(u64::from(members - 1)), free.max(u64::from(members - 1)));
+                    (1..=small)
+                        .fold(BigUint::from(1_u8), |binomial, i| binomial * (large + i) / i)
+                        .into()
+                });
+                product = product.times(spreads);
+            }
+        }
+        product
+    }
+}
+
+/// The pairs of a marking and a binding that it enables. Counts flow from the top down, for each
+/// node and each part of a binding's needs that is still to be met.
+fn count_enabled(
+    meter: &mut Meter,
+    encoding: &Encoding,
+    flat: &Flat,
+    needs: Relation,
+) -> Result<Count, Stop> {
+    let (relations, mut spreads) = (&encoding.relations, Spreads::new(encoding));
+    if flat.is_empty() || needs == NEVER {
+        return Ok(Count::default());
+    }
+    let mut layer = vec![smallvec::smallvec![(needs, Count::ONE)]];
+    for depth in 0..flat.depths() {
+        let level = encoding.top() - depth as Level;
+        let mut below: Vec<smallvec::SmallVec<[(Relation, Count); 2]>> =
+            vec![<_>::default(); flat.width(depth + 1)];
+        let mut pass_on = |child: u32, mut rest: Relation, count: &Count, mut factor: Count| {
+            if rest > IDENTITY && relations.level(rest) == 0 {
+                factor = factor.times(relations.weight(std::mem::replace(&mut rest, IDENTITY)));
+            }
+            let waiting = &mut below[child as usize];
+            let at = waiting.binary_search_by_key(&rest, |entry| entry.0).unwrap_or_else(|at| {
+                waiting.insert(at, (rest, Count::default()));
+                at
+            });
+            waiting[at].1.add_product(count, &factor);
+        };
+        for (node, waiting) in layer.into_iter().enumerate() {
+            let waiting: smallvec::SmallVec<[(Relation, Count); 2]> = waiting;
+            for (relation, count) in &waiting {
+                let (edges, rest) = (flat.edges(depth, node), relations.rest(*relation, level));
+                meter.spend(edges.len() * count.cost())?;
+                for edge in edges {
+                    if rest != NEVER {
+                        pass_on(edge.child, rest, count, spreads.of(edge.state, &[]));
+                    }
+                    if rest != *relation {
+                        relations.for_each_allowed(*relation, edge.state, |met, child| {
+                            pass_on(edge.child, child, count, spreads.of(edge.state, met));
+                        });
+                    }
+                }
+            }
+        }
+        layer = below;
+    }
+    let mut total = Count::default();
+    layer[0].iter().for_each(|(leaf, count)| total.add_product(count, relations.weight(*leaf)));
+    Ok(total)
+}
+
+impl StateSpace {
+    pub fn states(&mut self) -> Result<BigUint> {
+        let (meter, mut spreads) =
+            (&mut self.engine.forest.meter, Spreads::new(&self.engine.encoding));
+        meter.budget().enter("counting");
+        Ok(self.flat.count(meter, |state| spreads.of(state, &[]))?.into())
+    }
+
+    /// The vectors of the set. Those are its markings unless the net is reduced.
+    pub fn count(&mut self, set: &Set) -> Result<BigUint> {
+        let flat = self.engine.forest.flatten(set)?;
+        Ok(flat.count(&mut self.engine.forest.meter, |_| Count::ONE)?.into())
+    }
+
+    /// `None` without a scan cycle.
+    pub fn observed_states(&mut self) -> Result<Option<BigUint>> {
+        let observed = self.net.scan.as_ref().map(|_| self.observed.clone());
+        observed.map(|observed| self.count(&observed)).transpose()
+    }
+
+    pub fn deadlock_states(&mut self) -> Result<BigUint> {
+        self.engine.forest.meter.budget().enter("looking for deadlocks");
+        let dead = self.deep(Self::dead)?;
+        self.count(&dead)
+    }
+
+    /// The bindings that can fire, summed over all markings.
+    pub fn firings(&mut self) -> Result<BigUint> {
+        let mut total = Count::default();
+        for class in priority_classes(&self.net) {
+            let (all, priority) = (self.all.clone(), self.net.transitions[class[0]].priority);
+            let unopposed = self.deep(|space| space.unopposed(&all, priority))?;
+            let needs =
+                self.deep(|s| s.engine.encoding.needs_of(&mut s.engine.forest.meter, &class))?;
+            let flat = if unopposed == all {
+                self.flat.clone()
+            } else {
+                self.engine.forest.flatten(&unopposed)?.into()
+            };
+            total.add(&count_enabled(
+                &mut self.engine.forest.meter,
+                &self.engine.encoding,
+                &flat,
+                needs,
+            )?);
+        }
+        Ok(total.into())
+    }
+
+    /// For one place and colour.
+    pub fn max_tokens_in_place(&mut self) -> Result<u64> {
+        let encoding = &self.engine.encoding;
+        let initial =
+            self.net.places.iter().flat_map(|place| place.initial.entries()).map(|entry| entry.1);
+        let mut met = vec![false; encoding.relations.state_count()];
+        let edges = (0..self.flat.depths()).flat_map(|depth| self.flat.all_edges(depth));
+        let states = edges.filter(|edge| !std::mem::replace(&mut met[edge.state as usize], true));
+        let marked = states.flat_map(|edge| encoding.relations.tokens(edge.state));
+        let counts = marked.filter(|entry| {
+            matches!(encoding.slots.info[entry.0 as usize].meaning, Meaning::Colour(_))
+        });
+        Ok(counts.map(|entry| entry.1).chain(initial).max().unwrap_or(0))
+    }
+
+    pub fn max_tokens_per_marking(&mut self) -> Result<u128> {
+        let all: Vec<_> = (0..self.net.places.len()).map(Quantity::Tokens).collect();
+        let encoding = &self.engine.encoding;
+        let counted =
+            |quantity: &Quantity| matches!(encoding.slots.form(quantity.place()), Form::Counts(_));
+        let (counted, others): (Vec<_>, Vec<_>) = all.into_iter().partition(counted);
+        // The other places are constant, or pass one token among them.
+        let fixed: u128 =
+            others.iter().map(|q| u128::from(self.net.places[q.place()].initial.total())).sum();
+        Ok(fixed + self.range(&counted)?.1 as u128)
+    }
+
+    /// The least and the most tokens of each place, all colours together.
+    pub fn place_bounds(&mut self) -> Result<Vec<(u128, u128)>> {
+        let places = 0..self.net.places.len();
+        let bounds =
+            |place| self.range(&[Quantity::Tokens(place)]).map(|(a, b)| (a as u128, b as u128));
+        places.map(bounds).collect()
+    }
+
+    /// The transitions that can fire in no reachable marking, observed or not.
+    pub fn dead_transitions(&mut self) -> Result<Vec<TransitionId>> {
+        let (all, mut dead) = (self.all.clone(), Vec::new());
+        for class in priority_classes(&self.net) {
+            let priority = self.net.transitions[class[0]].priority;
+            self.deep(|space| {
+                let unopposed = space.unopposed(&all, priority)?;
+                for id in class {
+                    let relation =
+                        space.engine.encoding.relation_of(&mut space.engine.forest.meter, &[id])?;
+                    dead.extend(
+                        (space.engine.disabled(&unopposed, relation)? == unopposed).then_some(id),
+                    );
+                }
+                Ok::<_, Stop>(())
+            })?;
+        }
+        dead.sort_unstable();
+        Ok(dead)
+    }
+}
