@@ -1,7 +1,24 @@
 //! Exact state spaces and CTL model checking for coloured Petri nets and PLC programs.
+//!
+//! Load a [`Net`], explore it into a [`StateSpace`], and ask that about a [`Property`]:
+//!
+//! ```
+//! use petrichroma::{Limits, Net};
+//!
+//! let net = Net::load("nets/philosophers.pnml")?;
+//! let mut space = net.explore(&Limits::default())?;
+//! assert_eq!(space.states()?.to_string(), "243");
+//!
+//! let no_deadlock = net.formula("AG !deadlock")?;
+//! assert!(!space.holds(&no_deadlock)?);
+//! let trace = space.explain(&no_deadlock)?.expect("a run shows a deadlock");
+//! assert_eq!(trace.transitions().len(), 5);
+//! # Ok::<(), petrichroma::Error>(())
+//! ```
 #![allow(dead_code, unused_imports)]
 
 mod analysis;
+mod api;
 mod budget;
 mod cli;
 mod ctl;
@@ -23,6 +40,7 @@ mod saturation;
 mod settings;
 mod source;
 
+pub use api::{Count, Limits, Net, Property, StateSpace, Trace};
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use error::{Error, ErrorKind};

@@ -1,5 +1,15 @@
 //! The questions that users ask of a state space, and the order in which they are answered.
 
+mod examination;
 mod findings;
+mod liveness;
+mod properties;
+mod questions;
+mod survey;
+mod vacuity;
 
+pub use examination::{Answer, Examination, Examiner};
 pub use findings::{Fact, Finding, Origin, Sink, Size, Vacuity, Verdict};
+pub use properties::Verification;
+pub use questions::Context;
+pub use survey::Survey;

@@ -12,6 +12,9 @@ use crate::error::Result;
 use crate::model::Model;
 use crate::settings::{Levels, Order, Settings, Strategy};
 
+pub const NET_HELP: &str =
+    "A net in PNML, or a PLC program in Structured Text; may be gzipped, or - for standard input";
+
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Limits")]
 pub struct Limits {
@@ -69,6 +72,11 @@ pub struct Program {
 }
 
 impl Program {
+    /// The files that [`Self::load`] reads.
+    pub fn inputs<'a>(&'a self, net: &'a Path) -> Vec<&'a Path> {
+        [net].into_iter().chain(self.matrix.as_deref()).collect()
+    }
+
     /// Reads NET, with these options if it is a program.
     pub fn load(&self, net: &Path, budget: &Budget) -> Result<Model> {
         Model::load(net, &self.set, self.matrix.as_deref(), budget)

@@ -1,6 +1,6 @@
-//! The thread that shows progress, passes Ctrl-C on, and ends a phase that does not poll its budget.
+//! The threads that show progress, pass Ctrl-C on, and end a phase that does not poll its budget.
 //!
-//! The process never waits for this thread, so it costs a short run no more than its start.
+//! The process never waits for them, so they cost a short run no more than their start.
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -18,7 +18,7 @@ use crate::report::wording::grouped;
 
 /// Short enough that memory cannot grow far between two looks.
 const TICK: Duration = Duration::from_millis(10);
-const TICKS_A_FRAME: u64 = 10;
+const FRAME: Duration = Duration::from_millis(100);
 /// Shorter runs show no progress.
 const QUIET_START: Duration = Duration::from_millis(300);
 /// How long the work has to notice a limit and leave by itself.
@@ -32,7 +32,7 @@ static WATCHED: Mutex<Option<(Budget, Arc<dyn Run>)>> = Mutex::new(None);
 
 /// A command's side of being watched. Its methods are called on other threads than the work's.
 pub trait Run: Send + Sync {
-    /// Called now and then while the work goes on. It must not block.
+    /// Called now and then while the work goes on.
     fn tick(&self) {}
 
     /// The work has overrun a limit: prints the answers so far and ends the process.
@@ -55,22 +55,24 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> bool {
     thread::Builder::new().stack_size(STACK_BYTES).spawn(work).is_ok()
 }
 
+fn watched_after(pause: Duration) -> (Budget, Arc<dyn Run>) {
+    thread::sleep(pause);
+    let watched = WATCHED.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    watched.expect("the threads start after the first run is set")
+}
+
+/// Never prints, since a reader that has stalled must not keep it from ending the process.
 fn keep_watch() {
     let mut overdue: Option<Instant> = None;
-    let mut abandoned = false;
-    for tick in 1_u64.. {
-        thread::sleep(TICK);
-        let watched = WATCHED.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let Some((budget, run)) = watched else { continue };
+    let (mut abandoned, mut showing) = (false, false);
+    loop {
+        let (budget, run) = watched_after(TICK);
         if CTRL_C.load(Relaxed) || console::is_closed() {
             budget.interrupt();
         }
         let Err(stop) = budget.check() else {
             overdue = None;
-            if tick.is_multiple_of(TICKS_A_FRAME) && budget.elapsed() >= QUIET_START {
-                show_progress(&budget);
-                run.tick();
-            }
+            showing = showing || budget.elapsed() >= QUIET_START && spawn(keep_showing);
             continue;
         };
         let late = overdue.get_or_insert_with(Instant::now).elapsed();
@@ -79,11 +81,18 @@ fn keep_watch() {
         }
         if !abandoned && (late >= GRACE || is_far_over_memory(&budget)) {
             abandoned = true;
-            // On a thread of its own, since printing may block and this one must not.
             if !spawn(move || run.abandon(stop)) {
                 std::process::exit(Status::Incomplete as i32);
             }
         }
+    }
+}
+
+fn keep_showing() {
+    loop {
+        let (budget, run) = watched_after(FRAME);
+        show_progress(&budget);
+        run.tick();
     }
 }
 

@@ -6,6 +6,7 @@ mod firing;
 mod multiset;
 mod pump;
 mod scan;
+mod scan_count;
 mod search;
 mod sort;
 mod span;

@@ -11,6 +11,8 @@ mod labels;
 mod terms;
 mod xml;
 
+pub use xml::parse as parse_xml;
+
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::net::Net;

@@ -1,11 +1,15 @@
 //! Results as text, JSON, contest lines and pictures.
 
+pub mod contest;
 pub mod escape;
 mod html;
+pub mod json;
 mod outcome;
 pub mod picture;
 pub mod plot;
 mod runs;
+pub mod saved;
+pub mod text;
 mod vcd;
 mod waveform;
 pub mod wording;

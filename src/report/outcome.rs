@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::saved::Replayed;
 use crate::analysis::{Fact, Finding, Origin, Size, Verdict};
 use crate::error::{Error, ErrorKind};
 use crate::net::Net;
@@ -55,6 +56,8 @@ pub struct Outcome {
     /// The standard report, whose runs are those of the verdicts of [`Origin::Survey`].
     pub facts: Vec<Fact>,
     pub verdicts: Vec<Verdict>,
+    /// What `replay` found.
+    pub replayed: Option<Vec<Replayed>>,
     pub warnings: Vec<String>,
     /// What left a question open. It carries the run that overflows or pumps. A limit that cut
     /// only traces or vacuity is a warning instead.
@@ -82,6 +85,7 @@ impl Outcome {
         match self.error.as_ref().map(Status::of) {
             Some(Status::BadInput) => Status::BadInput,
             _ if self.verdicts.iter().any(fails) => Status::Fails,
+            _ if self.replayed.iter().flatten().any(|trace| !trace.valid) => Status::Fails,
             Some(status) => status,
             None => Status::Success,
         }

@@ -62,14 +62,19 @@ pub fn elapsed(period: Duration, scans: usize) -> String {
 
 /// The tokens of a place: a count of plain ones, or as in "p1, 2'p3".
 pub fn tokens(net: &Net, sort: SortId, tokens: &Multiset) -> String {
+    token_names(net, sort, tokens).join(", ")
+}
+
+/// The items of [`tokens`].
+pub fn token_names(net: &Net, sort: SortId, tokens: &Multiset) -> Vec<String> {
     if sort == DOT {
-        return tokens.total().to_string();
+        return vec![tokens.total().to_string()];
     }
     let token = |&(colour, count): &(_, u64)| match net.sorts.colour_name(sort, colour) {
         name if count == 1 => name,
         name => format!("{count}'{name}"),
     };
-    tokens.entries().iter().map(token).collect::<Vec<_>>().join(", ")
+    tokens.entries().iter().map(token).collect()
 }
 
 /// A fact of the standard report as a topic and a sentence. `facts` holds those found before it.
@@ -132,7 +137,8 @@ fn place_bounds(net: &Net, bounds: &[(u128, u128)]) -> String {
     format!("at most {} in a place: {}", counted(most, "token"), listed(ranges))
 }
 
-fn listed(items: impl ExactSizeIterator<Item = impl Display>) -> String {
+/// The first few, and the number of the rest.
+pub fn listed(items: impl ExactSizeIterator<Item = impl Display>) -> String {
     let more = items.len().saturating_sub(LISTED);
     let list = items.take(LISTED).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
     if more == 0 { list } else { format!("{list} and {} more", grouped(more)) }

@@ -1,0 +1,124 @@
+//! Finds the transitions that can fire, and can also be disabled for good.
+//!
+//! Asking `AG EF enabled(t)` of each costs a backward search apiece, and in a net with a scan cycle
+//! it asks the wrong thing, since formulas do not see the inside of a scan. So first:
+//!
+//! - with a deadlock, every transition dies; in a reversible net, none does;
+//! - whatever is dead in the net restarted from a reachable marking dies, and if that marking can be
+//!   reached from everywhere, nothing else does. One is sought by following points of no return.
+
+use std::sync::Arc;
+
+use super::questions::{self, Context};
+use crate::ctl::{Checker, Explanation};
+use crate::error::{Error, Result};
+use crate::net::{Leg, Net, Trace, TransitionId};
+
+/// A restart costs about as much as asking this many transitions.
+const TRANSITIONS_A_RESTART: usize = 16;
+const MAX_RESTARTS: usize = 12;
+
+pub struct Liveness<'a> {
+    context: Context<'a>,
+    /// Stop at the first that dies.
+    one_suffices: bool,
+    /// Neither dead nor yet known to die.
+    open: Vec<TransitionId>,
+    /// Each with the number of steps of `descent` after which it is dead, if it was found so.
+    dying: Vec<(TransitionId, Option<usize>)>,
+    descent: Trace,
+    /// For the net without its scan cycle, where formulas see every marking.
+    unscanned: Option<Checker>,
+}
+
+impl<'a> Liveness<'a> {
+    pub fn new(context: Context<'a>, dead: &[TransitionId], one_suffices: bool) -> Self {
+        let is_dead = membership(context.net, dead);
+        let open = (0..is_dead.len()).filter(|&id| !is_dead[id]).collect();
+        let (dying, descent) = Default::default();
+        Self { context, one_suffices, open, dying, descent, unscanned: None }
+    }
+
+    /// For a net that has no deadlock and is not reversible. The result is sorted.
+    pub fn find_dying(&mut self, checker: &mut Checker) -> Result<Vec<TransitionId>> {
+        self.descend(checker)?;
+        for transition in std::mem::take(&mut self.open) {
+            if self.one_suffices && !self.dying.is_empty() {
+                break;
+            }
+            let live = questions::live(self.context.net, transition);
+            if !self.seeing_all(checker)?.holds(&live)? {
+                self.dying.push((transition, None));
+            }
+        }
+        self.dying.sort_unstable();
+        Ok(self.dying.iter().map(|found| found.0).collect())
+    }
+
+    /// For a net with a deadlock.
+    pub fn all_dying(&self) -> Vec<TransitionId> {
+        self.open.clone()
+    }
+
+    /// A run to a marking from which a dying transition never fires.
+    pub fn explain(&mut self, checker: &mut Checker, id: TransitionId) -> Result<Explanation> {
+        let net = self.context.net;
+        let found = self.dying.iter().find(|found| found.0 == id).and_then(|found| found.1);
+        let Some(end) = found.filter(|_| net.scan.is_some()) else {
+            return self.seeing_all(checker)?.explain(&questions::live(net, id));
+        };
+        let shows = format!("from here, {} can never fire again", net.transitions[id].name);
+        let steps = self.descent.steps[..end].to_vec();
+        let mut run = Trace { steps, legs: vec![Leg { end, shows }], ..Trace::default() };
+        run.scans = Some(run.completed_scans(net));
+        Ok(Explanation::Run(run))
+    }
+
+    fn descend(&mut self, whole: &mut Checker) -> Result<()> {
+        let net = self.context.net;
+        let worthwhile = self.open.len() / TRANSITIONS_A_RESTART;
+        let restarts = if net.scan.is_some() { MAX_RESTARTS } else { worthwhile.min(MAX_RESTARTS) };
+        let mut part: Option<Checker> = None;
+        for _ in 0..restarts {
+            let way = part.as_mut().unwrap_or(whole).explain(&questions::reversible())?;
+            let Explanation::Run(way) = way else { break };
+            self.descent.steps.extend(way.steps);
+            let marking = self.descent.replay(net, |_, _| {}).map_err(Error::internal)?;
+            let mut restarted = Net::clone(net);
+            for (place, tokens) in restarted.places.iter_mut().zip(&marking) {
+                place.initial = tokens.clone();
+            }
+            drop(part.take());
+            let part = part.insert(self.context.checker_of(&Arc::new(restarted))?);
+            let is_dead = membership(net, &part.space().dead_transitions()?);
+            let died = self.open.extract_if(.., |id| is_dead[*id]);
+            self.dying.extend(died.map(|id| (id, Some(self.descent.steps.len()))));
+            if self.one_suffices && !self.dying.is_empty() {
+                break;
+            }
+            if part.holds(&questions::reversible())? {
+                let countable = marking.iter().all(|tokens| i64::try_from(tokens.total()).is_ok());
+                if countable && whole.holds(&questions::home(net, &marking))? {
+                    self.open.clear();
+                }
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn seeing_all<'c>(&'c mut self, checker: &'c mut Checker) -> Result<&'c mut Checker> {
+        let net = self.context.net;
+        if net.scan.is_some() && self.unscanned.is_none() {
+            let plain = Arc::new(Net { scan: None, ..Net::clone(net) });
+            self.unscanned = Some(self.context.checker_of(&plain)?);
+        }
+        Ok(self.unscanned.as_mut().unwrap_or(checker))
+    }
+}
+
+fn membership(net: &Net, transitions: &[TransitionId]) -> Vec<bool> {
+    let mut members = vec![false; net.transitions.len()];
+    transitions.iter().for_each(|&id| members[id] = true);
+    members
+}

@@ -1,0 +1,184 @@
+//! `check`: verdicts on properties, or the standard report.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use sha2::{Digest, Sha256};
+
+use super::files::OutputFile;
+use super::options::{Engine, Limits, NET_HELP, Program};
+use super::session::{Format, Session};
+use crate::analysis::{Context, Finding, Survey, Verification};
+use crate::ctl::{Entries, Entry, parse_contest_formulas, parse_entries, parse_entry};
+use crate::error::{Error, Result};
+use crate::model::{Model, extension, is_markup};
+use crate::net::Net;
+use crate::report::{Input, Status, html, vcd};
+use crate::source::Source;
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  petrichroma check net.pnml
+  petrichroma check net.pnml net.ctl --report result.html
+  petrichroma check net.pnml --ctl 'AG (tokens(Wait) > 0 -> EF tokens(Done) > 0)'
+  petrichroma check plant.st --matrix matrix.csv --vcd failures.vcd")]
+pub struct Check {
+    #[arg(help = NET_HELP)]
+    net: PathBuf,
+    /// Properties, in .ctl files or in the XML of the Model Checking Contest
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// A property; may be given several times, and may begin with `name:`
+    #[arg(long, value_name = "FORMULA")]
+    ctl: Vec<String>,
+    /// Do not look for counterexamples and witnesses
+    #[arg(long, conflicts_with = "vcd")]
+    no_trace: bool,
+    /// Do not look for parts of true properties that play no role
+    #[arg(long)]
+    no_vacuity: bool,
+    /// Write the result as one self-contained page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Write a controller's traces as waveforms
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Print one JSON object instead of text
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    program: Program,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    engine: Engine,
+}
+
+/// The files to write at the end.
+struct Outputs {
+    page: Option<OutputFile>,
+    waveforms: Option<OutputFile>,
+}
+
+impl Check {
+    pub fn run(&self) -> ! {
+        let session = &*Session::start(&self.limits, Format::Narrative.or_json(self.json));
+        let outputs = session.require(self.outputs());
+        let model = session.require(self.read_model(session));
+        let entries = session.require(self.read_properties(session, &model.net));
+        let (net, settings, budget) = (&model.net, &self.engine.settings(), &session.budget);
+        let context = Context { net, settings, budget, sink: &|found| session.note(found) };
+        // Each branch ends the process while it still holds its diagrams.
+        if entries.is_empty() && model.matrix.is_none() {
+            let mut survey = Survey::new(context);
+            match survey.decide() {
+                Ok(()) if self.no_trace => {}
+                Ok(()) => session.beyond_answers("finding traces", || survey.explain()),
+                Err(error) => session.fail(error),
+            }
+            session.end(outputs.write(session))
+        }
+        let mut verification = Verification::new(context, &entries, model.matrix.as_ref());
+        match verification.decide() {
+            Ok(()) => self.look_further(session, &mut verification),
+            Err(error) => session.fail(error),
+        }
+        session.end(outputs.write(session))
+    }
+
+    fn look_further(&self, session: &Session, verification: &mut Verification) {
+        session.beyond_answers("looking for a fair path", || verification.question_fairness());
+        if !self.no_trace {
+            session.beyond_answers("finding traces", || verification.explain());
+        }
+        if !self.no_vacuity {
+            session.beyond_answers("looking for vacuity", || verification.examine_vacuity());
+        }
+    }
+
+    fn outputs(&self) -> Result<Outputs> {
+        if self.report.is_some() && self.report == self.vcd {
+            return Err(Error::input("--report and --vcd name the same file"));
+        }
+        let mut inputs = self.program.inputs(&self.net);
+        inputs.extend(self.files.iter().map(PathBuf::as_path));
+        let output = |path: &Option<PathBuf>| {
+            path.as_ref().map(|path| OutputFile::new(path, &inputs)).transpose()
+        };
+        Ok(Outputs { page: output(&self.report)?, waveforms: output(&self.vcd)? })
+    }
+
+    fn read_model(&self, session: &Session) -> Result<Model> {
+        let source = self.read(session, &self.net)?;
+        let matrix =
+            self.program.matrix.as_ref().map(|path| self.read(session, path)).transpose()?;
+        let model = Model::read(&source, &self.program.set, matrix.as_ref(), &session.budget)?;
+        session.adopt(&model);
+        if self.vcd.is_some() && model.net.scan.is_none() {
+            let name = &source.name;
+            return Err(Error::input(format!("{name}: --vcd needs a net with a scan cycle")));
+        }
+        Ok(model)
+    }
+
+    fn read_properties(&self, session: &Session, net: &Net) -> Result<Vec<Entry>> {
+        let files = self.files.iter().map(|path| parse_file(net, &self.read(session, path)?));
+        let formulas = self.ctl.iter().map(|text| parse_entry(net, &Source::new("--ctl", text)));
+        let mut all = Vec::new();
+        for parsed in files.chain(formulas) {
+            let Entries { entries, warnings } = parsed?;
+            warnings.into_iter().for_each(|warning| session.note(Finding::Warning(warning)));
+            all.extend(entries);
+        }
+        let mut names: Vec<_> = all.iter().map(|entry| &entry.property.name).collect();
+        names.sort_unstable();
+        if let Some([name, _]) = names.windows(2).find(|pair| pair[0] == pair[1]) {
+            session.note(Finding::Warning(format!("several properties are named `{name}`")));
+        }
+        Ok(all)
+    }
+
+    /// Reads a file, and notes its hash if a page will show it.
+    fn read(&self, session: &Session, path: &Path) -> Result<Source> {
+        let source = Source::read(path)?;
+        if self.report.is_some() {
+            // A pipe cannot be read again, so its text stands in for its bytes.
+            let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
+            let hash = Sha256::digest(bytes.as_deref().unwrap_or(source.text.as_bytes()));
+            let sha256 = hash.iter().map(|byte| format!("{byte:02x}")).collect();
+            session
+                .update(|outcome| outcome.inputs.push(Input { name: source.name.clone(), sha256 }));
+        }
+        Ok(source)
+    }
+}
+
+impl Outputs {
+    /// Also after a limit or an overflow, but not after bad input.
+    fn write(&self, session: &Session) -> Result<()> {
+        if self.page.is_none() && self.waveforms.is_none() {
+            return Ok(());
+        }
+        let outcome = session.snapshot();
+        if outcome.status() == Status::BadInput {
+            return Ok(());
+        }
+        session.announce("writing files");
+        if let Some(file) = &self.waveforms {
+            file.write(vcd(&outcome)?)?;
+        }
+        self.page.as_ref().map_or(Ok(()), |file| file.write(html(&outcome)?))
+    }
+}
+
+fn parse_file(net: &Net, source: &Source) -> Result<Entries> {
+    let extension = extension(&source.name);
+    if extension == "csv" {
+        Err(Error::input(format!("{}: a matrix is given with --matrix", source.name)))
+    } else if extension == "xml" || is_markup(source) {
+        Ok(Entries { entries: parse_contest_formulas(net, source)?, warnings: Vec::new() })
+    } else {
+        parse_entries(net, source)
+    }
+}

@@ -1,0 +1,58 @@
+//! `mcc`: one examination of the Model Checking Contest.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::console;
+use super::options::{Engine, Limits};
+use super::session::{Format, Session};
+use crate::analysis::{Answer, Context, Examination, Examiner};
+use crate::model::Model;
+use crate::report::contest;
+use crate::settings::Settings;
+use crate::source::Source;
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  petrichroma mcc StateSpace Philosophers-COL-000100
+  petrichroma mcc CTLFireability --time-limit 60")]
+pub struct Mcc {
+    /// The examination, named as in the contest
+    #[arg(ignore_case = true)]
+    examination: Examination,
+    /// The folder with model.pnml and EXAMINATION.xml
+    #[arg(value_name = "DIR", default_value = ".")]
+    folder: PathBuf,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    engine: Engine,
+}
+
+impl Mcc {
+    pub fn run(&self) -> ! {
+        let session = Session::start(&self.limits, Format::Own);
+        let budget = &session.budget;
+        let mut model =
+            session.require(Model::load(&self.folder.join("model.pnml"), &[], None, budget));
+        if model.net.scan.is_some() {
+            Arc::make_mut(&mut model.net).scan = None;
+        }
+        session.adopt(&model);
+        let counts_only = self.examination == Examination::StateSpace;
+        let settings = &Settings { counts_only, ..self.engine.settings() };
+        let context =
+            Context { net: &model.net, settings, budget, sink: &|found| session.note(found) };
+        let print = |answer: Answer| {
+            let line = contest::line(&answer);
+            // Under the session's lock, so that no limit can end the process in mid-line.
+            session.update(|_| console::print_plain(|out| out.write_all(line.as_bytes())));
+        };
+        let file = || Source::read(&self.folder.join(self.examination.name() + ".xml"));
+        let mut examiner = Examiner::new(context, &print);
+        session.end(examiner.run(self.examination, &file))
+    }
+}

@@ -1,0 +1,197 @@
+//! One run of a command: gathers its findings, and prints them however the run ends.
+
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::options::Limits;
+use super::watchdog::{self, Run};
+use super::{console, memory};
+use crate::analysis::Finding;
+use crate::budget::{Budget, Stop};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::Model;
+use crate::report::text::{self, Narrator};
+use crate::report::{Outcome, json};
+
+/// After this long, a verdict no longer waits for those before it in its file.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// What goes to standard output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    /// Findings in words, as they come.
+    Narrative,
+    /// The figures of `states` or the findings of `replay`, at the end.
+    Summary,
+    /// Only what the command prints itself.
+    Own,
+}
+
+pub struct Session {
+    pub budget: Budget,
+    format: Format,
+    /// Held while printing, and kept by whoever ends the process, so that only one thread does.
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    outcome: Outcome,
+    narrator: Narrator,
+    /// Once every question has its answer: what is being done beyond that.
+    extra: Option<&'static str>,
+}
+
+impl Format {
+    pub fn or_json(self, json: bool) -> Self {
+        if json { Self::Json } else { self }
+    }
+}
+
+impl Session {
+    pub fn start(limits: &Limits, format: Format) -> Arc<Self> {
+        let session = Arc::new(Self { budget: limits.budget(), format, state: Mutex::default() });
+        watchdog::watch(&session.budget, session.clone());
+        session
+    }
+
+    /// Makes the model's net the one that findings speak of, and passes its warnings on.
+    pub fn adopt(&self, model: &Model) {
+        self.update(|outcome| {
+            (outcome.net, outcome.editor) = (model.net.clone(), model.editor);
+            outcome.matrix.clone_from(&model.matrix);
+        });
+        model.warnings.iter().for_each(|warning| self.note(Finding::Warning(warning.clone())));
+    }
+
+    pub fn note(&self, finding: Finding) {
+        let State { outcome, narrator, .. } = &mut *self.lock();
+        if let Finding::Warning(warning) = &finding {
+            console::warn(warning);
+        }
+        match self.format {
+            Format::Narrative => say(narrator.tell(outcome, finding)),
+            _ => outcome.record(finding),
+        }
+    }
+
+    pub fn update<T>(&self, change: impl FnOnce(&mut Outcome) -> T) -> T {
+        change(&mut self.lock().outcome)
+    }
+
+    /// Does work that no answer depends on, so that a limit that ends it is only a warning.
+    pub fn beyond_answers(&self, what: &'static str, work: impl FnOnce() -> Result<()>) {
+        self.announce(what);
+        if let Err(error) = work() {
+            self.fail(error);
+        }
+    }
+
+    /// From now on, no answer depends on what is being done.
+    pub fn announce(&self, what: &'static str) {
+        self.budget.enter(what);
+        self.lock().extra = Some(what);
+    }
+
+    /// Records what went wrong. The run may still go on to write its files.
+    pub fn fail(&self, error: Error) {
+        self.lock().fail(error);
+    }
+
+    /// The outcome as it stands.
+    pub fn snapshot(&self) -> Outcome {
+        self.update(|outcome| {
+            self.measure(outcome);
+            outcome.clone()
+        })
+    }
+
+    /// Prints what is left and ends the process. No destructor runs: the system frees the
+    /// diagrams much faster.
+    pub fn end(&self, result: Result<()>) -> ! {
+        let state = &mut *self.lock();
+        if let Err(error) = result {
+            state.fail(error);
+        }
+        self.measure(&mut state.outcome);
+        let outcome = &state.outcome;
+        match self.format {
+            Format::Json => console::print_plain(|out| json::write(out, outcome)),
+            Format::Own => {}
+            _ => console::print(|out| self.write_end(out, state)),
+        }
+        if let Some(error) = &outcome.error {
+            console::complain(error);
+        }
+        console::exit(outcome.status())
+    }
+
+    /// Ends the run if the result is an error.
+    pub fn require<T>(&self, result: Result<T>) -> T {
+        result.unwrap_or_else(|error| self.end(Err(error)))
+    }
+
+    fn write_end(&self, out: &mut dyn Write, state: &State) -> io::Result<()> {
+        let outcome = &state.outcome;
+        text::write_error_trace(out, outcome)?;
+        match (self.format, &outcome.replayed) {
+            (Format::Narrative, _) => state.narrator.conclude(out, outcome),
+            (_, Some(replayed)) => text::write_replays(out, replayed),
+            (_, None) => text::write_figures(out, outcome),
+        }
+    }
+
+    fn measure(&self, outcome: &mut Outcome) {
+        if self.format != Format::Own {
+            outcome.seconds = self.budget.elapsed().as_secs_f64();
+            outcome.peak_memory_mb = memory::peak_mb();
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl State {
+    fn fail(&mut self, error: Error) {
+        match self.extra.filter(|_| error.kind() != ErrorKind::Input) {
+            Some(_) if console::is_closed() => {}
+            Some(what) => {
+                let warning = format!("{error} while {what}; no verdict depends on that");
+                console::warn(&warning);
+                self.outcome.warnings.push(warning);
+            }
+            None if self.outcome.error.as_ref().is_some_and(|e| e.kind() == error.kind()) => {}
+            None => {
+                if let Some(earlier) = self.outcome.error.replace(error) {
+                    console::complain(&earlier);
+                }
+            }
+        }
+    }
+}
+
+impl Run for Session {
+    fn tick(&self) {
+        if self.format == Format::Narrative
+            && self.budget.elapsed() >= PATIENCE
+            && let Ok(mut state) = self.state.try_lock()
+        {
+            let State { outcome, narrator, .. } = &mut *state;
+            say(narrator.hurry(outcome));
+        }
+    }
+
+    fn abandon(&self, stop: Stop) {
+        self.end(Err(stop.into()))
+    }
+}
+
+fn say(text: io::Result<Vec<u8>>) {
+    if !text.as_ref().is_ok_and(Vec::is_empty) {
+        console::print(|out| out.write_all(&text?));
+    }
+}

@@ -1,0 +1,157 @@
+//! Reads the traces of a saved result and plays them by the plain firing rule.
+
+use std::collections::BTreeMap;
+
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::json::FORMAT_VERSION;
+use crate::ctl::Names;
+use crate::error::{Error, Result};
+use crate::net::{Ending, Net, Step, Trace};
+use crate::source::Source;
+
+/// What became of one saved trace.
+#[derive(Clone, Debug, Serialize)]
+pub struct Replayed {
+    pub name: String,
+    pub steps: usize,
+    pub valid: bool,
+    /// What is wrong with it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    format_version: Option<u64>,
+}
+
+#[derive(Deserialize)]
+struct Saved {
+    states: Option<IgnoredAny>,
+    properties: Option<Vec<Holder>>,
+    error: Option<Holder>,
+}
+
+/// A property or an error.
+#[derive(Deserialize)]
+struct Holder {
+    name: Option<String>,
+    kind: Option<String>,
+    trace: Option<SavedTrace>,
+}
+
+#[derive(Deserialize)]
+struct SavedTrace {
+    steps: Vec<SavedStep>,
+    loop_start: Option<usize>,
+    pump_start: Option<usize>,
+    ends_in_deadlock: Option<bool>,
+    scans: Option<usize>,
+}
+
+#[derive(Deserialize)]
+struct SavedStep {
+    transition: String,
+    #[serde(default)]
+    binding: BTreeMap<String, Value>,
+}
+
+/// Fails if the text is no result at all. A trace that does not fit the net is only not valid.
+pub fn replay(net: &Net, source: &Source) -> Result<Vec<Replayed>> {
+    let saved = read(source)?;
+    let names = Names::new(net);
+    let properties = saved.properties.iter().flatten().enumerate().map(|(at, property)| {
+        (property.name.clone().unwrap_or_else(|| format!("property {}", at + 1)), property)
+    });
+    let holders = properties.chain(saved.error.iter().map(|error| ("error".into(), error)));
+    let play = |(name, holder): (String, &Holder)| {
+        let trace = holder.trace.as_ref()?;
+        let message = judge(net, &names, trace, holder.kind.as_deref() == Some("overflow")).err();
+        Some(Replayed { name, steps: trace.steps.len(), valid: message.is_none(), message })
+    };
+    Ok(holders.filter_map(play).collect())
+}
+
+fn read(source: &Source) -> Result<Saved> {
+    let name = &source.name;
+    let foreign = || Error::input(format!("{name}: this is no result of `check --json`"));
+    let locate = |error: serde_json::Error| {
+        let lines = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+        let message = error.to_string();
+        source.error_at(offset, message.rsplit_once(" at line ").map_or(&*message, |cut| cut.0))
+    };
+    if !source.text.trim_start().starts_with('{') {
+        return Err(foreign());
+    }
+    let header: Header = serde_json::from_str(&source.text).map_err(locate)?;
+    if let Some(version) = header.format_version.filter(|&version| version > FORMAT_VERSION) {
+        return Err(Error::input(format!(
+            "{name}: the result has format version {version}, and this release reads up to \
+             {FORMAT_VERSION}; use a newer petrichroma"
+        )));
+    }
+    match serde_json::from_str(&source.text).map_err(locate)? {
+        Saved { states: None, properties: None, error: None } => Err(foreign()),
+        saved => Ok(saved),
+    }
+}
+
+fn judge(net: &Net, names: &Names, saved: &SavedTrace, overflows: bool) -> Result<(), String> {
+    let mut trace = Trace::default();
+    for (at, step) in saved.steps.iter().enumerate() {
+        match resolve(net, names, step) {
+            Ok(step) => trace.steps.push(step),
+            Err(cause) => {
+                // An earlier step may be the first that cannot fire.
+                trace.replay(net, |_, _| {})?;
+                return Err(format!(
+                    "step {} (`{}`) cannot fire: {cause}",
+                    at + 1,
+                    step.transition
+                ));
+            }
+        }
+    }
+    let endings = [
+        saved.loop_start.map(Ending::Loop),
+        saved.pump_start.map(Ending::Pump),
+        (saved.ends_in_deadlock == Some(true)).then_some(Ending::Deadlock),
+    ];
+    trace.ending = match endings.into_iter().flatten().collect::<Vec<_>>()[..] {
+        [] => Ending::Open,
+        [ending] => ending,
+        _ => return Err("a run can end in only one of a loop, a pump and a deadlock".into()),
+    };
+    trace.replay(net, |_, _| {})?;
+    let Some(scan) = &net.scan else { return Ok(()) };
+    let is_fault = |step: &Step| scan.faults.iter().any(|f| f.transition == step.transition);
+    if overflows && !trace.steps.last().is_some_and(is_fault) {
+        return Err("the last step overflows nothing".into());
+    }
+    // The scan in which a run overflows or gets stuck counts, though it never ends.
+    let unfinished = trace.steps.last().is_some_and(|step| !net.ends_scan(step.transition));
+    match (saved.scans, trace.completed_scans(net) + usize::from(unfinished)) {
+        (Some(claimed), made) if claimed > made => {
+            Err(format!("it claims {claimed} scans, and its steps make {made}"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn resolve(net: &Net, names: &Names, step: &SavedStep) -> Result<Step, String> {
+    let transition = names.transition(&step.transition)?;
+    let variables = &net.transitions[transition].variables;
+    if let Some(stray) = step.binding.keys().find(|key| variables.iter().all(|v| v.name != **key)) {
+        return Err(format!("it has no variable `{stray}`"));
+    }
+    let binding = variables.iter().map(|variable| match step.binding.get(&variable.name) {
+        Some(Value::String(colour)) => names.colour(variable.sort, colour),
+        Some(other) => names.colour(variable.sort, &other.to_string()),
+        None => Err(format!("the binding gives `{}` no colour", variable.name)),
+    });
+    Ok(Step { transition, binding: binding.collect::<Result<_, _>>()? })
+}

@@ -1,0 +1,73 @@
+//! The text of `states` and of `replay`.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use super::table::Table;
+use super::{BAD, GOOD, STRONG};
+use crate::analysis::Fact;
+use crate::report::outcome::Outcome;
+use crate::report::saved::Replayed;
+use crate::report::wording::{counted, printable};
+use crate::saturation::{LevelProfile, NodeCounts};
+
+const BAR_CHARS: usize = 30;
+
+/// Counts have no separators here, so that they can be copied.
+pub fn write_figures(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
+    let Some(size) = &outcome.size else { return Ok(()) };
+    let mut line =
+        |label, value: &dyn Display| writeln!(out, "{STRONG}{label:<21}{STRONG:#}{value}");
+    if let Some(editor) = outcome.editor {
+        line("editor", &editor)?;
+    }
+    line("states", &size.states)?;
+    if let Some(observed) = &size.observed_states {
+        line("observed states", observed)?;
+    }
+    if let Some(matching) = &outcome.matching_states {
+        line("matching states", matching)?;
+    }
+    for fact in &outcome.facts {
+        match fact {
+            Fact::Deadlocks(count) => line("deadlock states", count)?,
+            Fact::MaxTokens(most) => line("max tokens in place", most)?,
+            _ => {}
+        }
+    }
+    let NodeCounts { final_nodes, peak, relation, guard } = size.nodes;
+    line("levels", &format!("{} ({})", size.levels, printable(&size.method)))?;
+    line(
+        "nodes",
+        &format!("{final_nodes} final, {peak} peak, {relation} relation, {guard} guard"),
+    )?;
+    line("time", &format!("{:.3} s", outcome.seconds))?;
+    line("memory", &format!("{} MB", outcome.peak_memory_mb))?;
+    outcome.profile.as_ref().map_or(Ok(()), |levels| write_profile(out, levels))
+}
+
+fn write_profile(out: &mut dyn Write, levels: &[LevelProfile]) -> io::Result<()> {
+    let widest = levels.iter().map(|level| level.nodes).max().unwrap_or(0).max(1);
+    let mut table = Table::new(&["level", "local states", "edges", "nodes", "", "holds"], 4);
+    for (at, level) in levels.iter().enumerate() {
+        let figures = [levels.len() - at, level.local_states, level.edges, level.nodes];
+        let bar = "#".repeat((level.nodes * BAR_CHARS).div_ceil(widest));
+        let cells = figures.iter().map(usize::to_string).chain([bar, level.name.clone()]);
+        table.row(cells.map(|cell| vec![cell]));
+    }
+    writeln!(out)?;
+    table.write(out, 0)
+}
+
+pub fn write_replays(out: &mut dyn Write, replayed: &[Replayed]) -> io::Result<()> {
+    if replayed.is_empty() {
+        return writeln!(out, "The result holds no traces.");
+    }
+    replayed.iter().try_for_each(|trace| {
+        let (name, steps) = (printable(&trace.name), counted(trace.steps, "step"));
+        match &trace.message {
+            None => writeln!(out, "{GOOD}valid{GOOD:#}    {name}: {steps}"),
+            Some(cause) => writeln!(out, "{BAD}invalid{BAD:#}  {name}: {}", printable(cause)),
+        }
+    })
+}
