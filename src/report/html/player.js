@@ -71,6 +71,7 @@ function showTokens(place, colours, parts) {
   const text = list.join(", ");
   for (const part of parts) {
     const set = (selector, content) => all(selector, part).forEach((e) => (e.textContent = content));
+    part.classList.toggle("single", total === 1n);
     set(".count", total === 0n ? "" : total === 1n ? "●" : total);
     set(".colours", shortened(text, data.colours_length));
     set("td", data.plain.includes(place) ? total : shortened(text, data.cell_length) || "empty");

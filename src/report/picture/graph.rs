@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::geometry::{Area, Point, point};
 use super::layout::Layout;
 use super::scene::{Caption, Node, PLACE_SIZE, Scene, Shape, Wire};
-use crate::net::{ArcKind, Net, TransitionId};
+use crate::net::{Arc, ArcKind, Net, TransitionId};
 
 const TRANSITION_SIZE: Point = point(22.0, 34.0);
 const GUARD_COLUMNS: usize = 32;
@@ -14,7 +14,7 @@ const ARC_COLUMNS: usize = 28;
 const ARC_SPACING: f64 = 22.0;
 /// Sides for a node's caption, the best first.
 const SIDES: [(f64, f64); 8] =
-    [(0., 1.), (0., -1.), (1., 0.), (-1., 0.), (1., 0.7), (-1., 0.7), (1., -0.7), (-1., -0.7)];
+    [(0., 1.), (0., -1.), (1., 0.), (-1., 0.), (1., 0.8), (-1., 0.8), (1., -0.8), (-1., -0.8)];
 
 /// `None` if the net is too tangled to lay out.
 pub fn scene(net: &Net) -> Option<Scene<'_>> {
@@ -56,6 +56,7 @@ pub fn scene(net: &Net) -> Option<Scene<'_>> {
 }
 
 /// Editors draw smaller nodes and shorter captions than we do, so a tight drawing is enlarged.
+/// Nodes that share a spot are stacked.
 fn magnified(mut layout: Layout, net: &Net) -> Layout {
     let centres = &layout.centres;
     let nearest = |&from: &Point| {
@@ -66,7 +67,12 @@ fn magnified(mut layout: Layout, net: &Net) -> Layout {
     let coloured = net.transitions.iter().any(|transition| !transition.variables.is_empty());
     let wanted = if coloured { 110.0 } else { 75.0 };
     let factor = distances.get(distances.len() / 3).map_or(1.0, |usual| (wanted / usual).max(1.0));
-    layout.centres.iter_mut().for_each(|centre| *centre = *centre * factor);
+    let mut stacked = HashMap::new();
+    for centre in &mut layout.centres {
+        let below = stacked.entry((centre.x as i64, centre.y as i64)).or_insert(0.0);
+        *centre = *centre * factor + point(0.0, *below);
+        *below += PLACE_SIZE.y + 6.0;
+    }
     layout
 }
 
@@ -75,8 +81,7 @@ fn route(net: &Net, layout: &Layout, transition: TransitionId, arc: usize) -> Ve
     let arcs = &net.transitions[transition].arcs;
     let place = arcs[arc].place;
     let (from, to) = (layout.centres[place], layout.centres[net.places.len() + transition]);
-    let twins =
-        |arcs: &[crate::net::Arc]| arcs.iter().filter(|arc| arc.place == place).count() as f64;
+    let twins = |arcs: &[Arc]| arcs.iter().filter(|arc| arc.place == place).count() as f64;
     let lane = (to - from).normal() * (twins(&arcs[..arc]) - (twins(arcs) - 1.0) / 2.0);
     let bends: Vec<_> = match layout.bends.get(&(place, transition)) {
         Some(bends) if !bends.is_empty() => {
@@ -109,7 +114,7 @@ fn place_captions(scene: &mut Scene) {
         let samples = ((ends[1] - ends[0]).length() / Ink::CELL).clamp(1.0, 200.0);
         for sample in 0..samples as u32 {
             let centre = ends[0].towards(ends[1], f64::from(sample) / samples);
-            ink.cover(Area { centre, size: Point::default() }, 2);
+            ink.cover(Area { centre, size: Point::default() }, 5);
         }
     }
     for shape in &mut scene.shapes {
@@ -118,12 +123,18 @@ fn place_captions(scene: &mut Scene) {
     }
     for wire in scene.wires.iter_mut().filter(|wire| !wire.caption.lines.is_empty()) {
         let mut choices = Vec::new();
+        // Between two arcs that bow apart, nobody could tell whose caption it is.
+        let bow = match wire.points[..] {
+            [from, bend, to] => bend - from.towards(to, 0.5),
+            _ => Point::default(),
+        };
         for share in [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8] {
             let (on_wire, across) = along(&wire.points, share);
             let size = wire.caption.area.size;
             let clearance = (across.x.abs() * size.x + across.y.abs() * size.y) / 2.0 + 2.0;
-            choices.extend([clearance, -clearance].map(|offset| Caption {
-                area: Area { centre: on_wire + across * offset, size },
+            let sides = [across, across * -1.0].into_iter().filter(|side| side.dot(bow) > -1.0);
+            choices.extend(sides.map(|side| Caption {
+                area: Area { centre: on_wire + side * clearance, size },
                 ..wire.caption.clone()
             }));
         }

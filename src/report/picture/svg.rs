@@ -50,8 +50,10 @@ impl<'a> NetPicture<'a> {
         let (Point { x, y }, size) = (shape.area.centre, shape.area.size);
         match shape.node {
             Node::Place(id) => {
-                let count = count_symbol(self.net.places[id].initial.total());
-                write!(f, r#"<g class="place" data-place="{id}">"#)?;
+                let tokens = self.net.places[id].initial.total();
+                let (count, single) =
+                    (count_symbol(tokens), if tokens == 1 { " single" } else { "" });
+                write!(f, r#"<g class="place{single}" data-place="{id}">"#)?;
                 write!(f, r#"<circle cx="{x:.1}" cy="{y:.1}" r="{}"/>"#, size.x / 2.0)?;
                 write!(f, r#"<text class="count" x="{x:.1}" y="{:.1}">{count}</text>"#, y + 4.5)?;
             }
