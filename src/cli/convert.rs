@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
-use serde_json::json;
 
+use super::console;
 use super::files::OutputFile;
-use super::options::{Limits, Program};
-use super::{console, watchdog};
-use crate::budget::{Budget, Stop};
+use super::options::{Limits, NET_HELP, Program};
+use super::session::{Format, Session};
+use crate::analysis::Finding;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::net::Net;
 use crate::pnml;
-use crate::report::Status;
+use crate::report::Written;
 use crate::report::picture::{NetDot, NetPicture, place_nodes};
 use crate::report::wording::{counted, printable};
 
@@ -25,7 +25,7 @@ Examples:
   petrichroma convert coloured.pnml --unfold -o plain.pnml
   petrichroma convert program.st -o program.svg")]
 pub struct Convert {
-    /// A net in any editor's PNML, or a PLC program in Structured Text; `-` is standard input
+    #[arg(help = NET_HELP)]
     input: PathBuf,
     /// The file to write: .pnml or .xml for PNML, .dot or .gv for Graphviz, or .svg
     #[arg(short, long, value_name = "FILE")]
@@ -35,7 +35,7 @@ pub struct Convert {
     unfold: bool,
     /// Print one JSON object that tells what was written
     #[arg(long)]
-    pub json: bool,
+    json: bool,
     #[command(flatten)]
     program: Program,
     #[command(flatten)]
@@ -43,13 +43,13 @@ pub struct Convert {
 }
 
 #[derive(Clone, Copy)]
-enum Format {
+enum Target {
     Pnml,
     Dot,
     Svg,
 }
 
-impl Format {
+impl Target {
     fn of(path: &Path) -> Result<Self> {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("pnml" | "xml") => Ok(Self::Pnml),
@@ -62,12 +62,12 @@ impl Format {
         }
     }
 
-    fn render(self, net: &mut Net, warnings: &mut Vec<String>) -> Result<String> {
+    fn render(self, net: &mut Net, warn: impl Fn(String)) -> Result<String> {
         match self {
             Self::Pnml => {
                 place_nodes(net);
                 let writing = pnml::write(net)?;
-                warnings.extend(writing.warnings);
+                writing.warnings.into_iter().for_each(warn);
                 Ok(writing.text)
             }
             Self::Dot => Ok(NetDot(net).to_string()),
@@ -79,38 +79,37 @@ impl Format {
 }
 
 impl Convert {
-    pub fn run(&self) -> Result<Status> {
-        let format = Format::of(&self.output)?;
-        let inputs: Vec<_> =
-            [&self.input].into_iter().chain(&self.program.matrix).map(|p| &**p).collect();
-        let file = OutputFile::new(&self.output, &inputs)?;
-        let budget = self.limits.budget();
-        let Model { net, matrix, mut warnings, .. } = self.program.load(&self.input, &budget)?;
-        if matrix.is_some() {
-            warnings.push("the matrix fits the program, but is no part of its net".into());
-        }
-        let mut net = if self.unfold { net.unfold(&budget)? } else { Arc::unwrap_or_clone(net) };
-        budget.enter("writing");
-        let text = format.render(&mut net, &mut warnings)?;
-        warnings.iter().for_each(|warning| console::warn(warning));
-        file.write(text)?;
-        self.announce(&net, &warnings);
-        Ok(Status::Success)
+    pub fn run(&self) -> ! {
+        let session = Session::start(&self.limits, Format::Own.or_json(self.json));
+        session.end(self.convert(&session))
     }
 
-    fn announce(&self, net: &Net, warnings: &[String]) {
-        let (output, places, transitions) =
-            (self.output.to_string_lossy(), net.places.len(), net.transitions.len());
-        let line = if self.json {
-            let facts = json!({
-                "output": output, "places": places, "transitions": transitions, "warnings": warnings
-            });
-            format!("{facts:#}")
-        } else {
-            let (places, transitions) =
-                (counted(places, "place"), counted(transitions, "transition"));
-            format!("Wrote {}: {places}, {transitions}", printable(&output))
-        };
-        console::print_plain(|out| writeln!(out, "{line}"));
+    fn convert(&self, session: &Session) -> Result<()> {
+        let target = Target::of(&self.output)?;
+        let file = OutputFile::new(&self.output, &self.program.inputs(&self.input))?;
+        let warn = |warning| session.note(Finding::Warning(warning));
+        let Model { net, editor, matrix, warnings } =
+            self.program.load(&self.input, &session.budget)?;
+        session.update(|outcome| outcome.editor = editor);
+        warnings.into_iter().for_each(warn);
+        if matrix.is_some() {
+            warn("the matrix fits the program, but is no part of its net".into());
+        }
+        let mut net =
+            if self.unfold { net.unfold(&session.budget)? } else { Arc::unwrap_or_clone(net) };
+        session.budget.enter("writing");
+        let text = target.render(&mut net, warn)?;
+        let name = self.output.display().to_string();
+        let (places, transitions) = (net.places.len(), net.transitions.len());
+        let size = format!("{}, {}", counted(places, "place"), counted(transitions, "transition"));
+        // With the outcome in hand, no limit can end the run in the middle of the file.
+        session.update(|outcome| {
+            file.write(text)?;
+            if !self.json {
+                console::print_plain(|out| writeln!(out, "Wrote {}: {size}", printable(&name)));
+            }
+            outcome.written = Some(Written { file: name, places, transitions });
+            Ok(())
+        })
     }
 }

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::console;
 use crate::error::{Error, Result};
-use crate::report::Status;
+use crate::report::{Status, json};
 
 static NETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/nets");
 
@@ -25,7 +25,7 @@ pub struct Example {
     name: Option<String>,
     /// Print one JSON object that lists the examples, or the one written
     #[arg(long)]
-    pub json: bool,
+    json: bool,
 }
 
 /// The files of each example, by their names.
@@ -70,8 +70,10 @@ impl Example {
         if self.json {
             let entries: Vec<_> =
                 listed.map(|(name, files)| json!({"name": name, "files": files})).collect();
-            lines = vec![format!("{:#}", json!({ "examples": entries }))];
-        } else if self.name.is_none() {
+            console::print_plain(|out| json::write_list(out, "examples", &entries));
+            return Ok(Status::Success);
+        }
+        if self.name.is_none() {
             let width = examples.keys().map(|name| name.len()).max().unwrap_or(0);
             lines.extend(listed.map(|(name, files)| format!("{name:width$}  {}", files.join(" "))));
         }

@@ -62,11 +62,7 @@ enum Command {
 /// Runs the program on the arguments of this process, and ends the process.
 pub fn main() -> ! {
     let arguments = Arguments::try_parse().unwrap_or_else(|message| usage(&message));
-    let status = run(arguments.command).unwrap_or_else(|error| {
-        console::complain(&error);
-        Status::of(&error)
-    });
-    console::exit(status)
+    console::exit(run(arguments.command).unwrap_or_else(|error| fail(error)))
 }
 
 fn run(command: Command) -> Result<Status> {
@@ -100,11 +96,16 @@ fn usage(message: &clap::Error) -> ! {
         message.print().ok();
         console::exit(Status::BadInput);
     };
-    let error = Error::input(cause.trim_end());
+    fail(Error::input(cause.trim_end()))
+}
+
+/// Ends the process with an error that no session has seen.
+fn fail(error: Error) -> ! {
+    let status = Status::of(&error);
     console::complain(&error);
     if std::env::args_os().take_while(|word| word != "--").any(|word| word == "--json") {
         let outcome = Outcome { error: Some(error), ..Outcome::default() };
         console::print_plain(|out| json::write(out, &outcome));
     }
-    console::exit(Status::BadInput)
+    console::exit(status)
 }

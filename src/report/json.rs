@@ -16,10 +16,19 @@ use crate::net::{Ending, Net, Step, Trace, TransitionId};
 pub const FORMAT_VERSION: u64 = 1;
 
 pub fn write(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
+    write_value(out, &Json(&outcome.net, outcome))
+}
+
+/// For a command whose whole result is one list.
+pub fn write_list(out: &mut dyn Write, key: &str, list: &[impl Serialize]) -> io::Result<()> {
+    write_value(out, &serde_json::json!({ "format_version": FORMAT_VERSION, key: list }))
+}
+
+fn write_value(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     // The serializer writes a few bytes at a time, which must not each be a dynamic call.
     let mut buffered = io::BufWriter::new(out);
     let mut serializer = serde_json::Serializer::with_formatter(&mut buffered, TerminalSafe);
-    Json(&outcome.net, outcome).serialize(&mut serializer)?;
+    value.serialize(&mut serializer)?;
     buffered.write_all(b"\n")?;
     buffered.flush()
 }
@@ -108,6 +117,7 @@ impl Serialize for Json<'_, Outcome> {
             map.serialize_entry("properties", &verdicts)?;
         }
         optional(&mut map, "replayed", outcome.replayed.as_ref())?;
+        optional(&mut map, "written", outcome.written.as_ref())?;
         map.serialize_entry("seconds", &((outcome.seconds * 1e6).round() / 1e6))?;
         map.serialize_entry("peak_memory_mb", &outcome.peak_memory_mb)?;
         map.serialize_entry("warnings", &outcome.warnings)?;

@@ -15,5 +15,5 @@ mod waveform;
 pub mod wording;
 
 pub use html::html;
-pub use outcome::{Input, Outcome, Status};
+pub use outcome::{Input, Outcome, Status, Written};
 pub use vcd::vcd;

@@ -39,6 +39,14 @@ pub struct Input {
     pub sha256: String,
 }
 
+/// The file that `convert` wrote, and the size of the net in it.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Written {
+    pub file: String,
+    pub places: usize,
+    pub transitions: usize,
+}
+
 /// Whatever a limit kept from being found is `None` or missing. Every trace is a run of `net`.
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
@@ -58,6 +66,7 @@ pub struct Outcome {
     pub verdicts: Vec<Verdict>,
     /// What `replay` found.
     pub replayed: Option<Vec<Replayed>>,
+    pub written: Option<Written>,
     pub warnings: Vec<String>,
     /// What left a question open. It carries the run that overflows or pumps. A limit that cut
     /// only traces or vacuity is a warning instead.

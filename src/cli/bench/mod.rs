@@ -13,7 +13,7 @@ use super::console;
 use super::files::OutputFile;
 use super::options::{Limits, Program};
 use crate::error::{Error, Result};
-use crate::report::Status;
+use crate::report::{Status, json};
 use crate::settings::{Levels, Order, Strategy};
 use curves::Measure;
 use rows::{Ending, Method, Row, Table};
@@ -56,7 +56,7 @@ pub struct Bench {
     size: Option<Measure>,
     /// Print one JSON object in place of the table
     #[arg(long)]
-    pub json: bool,
+    json: bool,
     #[command(flatten)]
     program: Program,
     #[command(flatten)]
@@ -90,7 +90,7 @@ impl Bench {
             file.write(curves::plot(&rows, self.size, load).to_string())?;
         }
         if self.json {
-            console::print_plain(|out| writeln!(out, "{:#}", serde_json::json!({ "runs": rows })));
+            console::print_plain(|out| json::write_list(out, "runs", &rows));
         }
         let any = |ending| rows.iter().any(|row| row.status == ending);
         Ok(match rows.iter().all(|row| row.status == Ending::Ok) {
