@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{fs, io};
 
 use clap::Args;
-use include_dir::{Dir, File, include_dir};
+use include_dir::{Dir, include_dir};
 use serde_json::json;
 
 use super::console;
@@ -33,16 +33,15 @@ type Examples = BTreeMap<&'static str, BTreeMap<&'static str, &'static [u8]>>;
 
 /// An example is a folder, or a net at the top with the files of the same stem.
 fn examples() -> Examples {
-    let word = |part: Option<&'static std::ffi::OsStr>| part?.to_str();
-    let named =
-        |name, file: &'static File| Some((word(name)?, word(file.path().file_name())?, file));
-    let loose = NETS.files().filter_map(|file| named(file.path().file_stem(), file));
-    let in_folders = NETS.dirs().flat_map(|folder| {
-        folder.files().filter_map(move |file| named(folder.path().file_name(), file))
-    });
+    let loose = NETS.files().map(|file| (file.path().file_stem(), file));
+    let filed = NETS.dirs().flat_map(Dir::files);
+    let filed = filed.map(|file| (file.path().parent().and_then(Path::file_name), file));
     let mut examples = Examples::new();
-    for (example, name, file) in loose.chain(in_folders) {
-        examples.entry(example).or_default().insert(name, file.contents());
+    for (example, file) in loose.chain(filed) {
+        let names = [example, file.path().file_name()].map(|name| name?.to_str());
+        if let [Some(example), Some(name)] = names {
+            examples.entry(example).or_default().insert(name, file.contents());
+        }
     }
     examples.retain(|example, files| files.contains_key(&*format!("{example}.pnml")));
     examples

@@ -22,6 +22,20 @@ impl Display for Markup<'_> {
     }
 }
 
+/// Displays as HTML, with what stands between backticks set as code.
+pub struct Prose<'a>(pub &'a str);
+
+impl Display for Prose<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let mut rest = self.0;
+        while let [words, code, after] = rest.splitn(3, '`').collect::<Vec<_>>()[..] {
+            write!(f, "{}<code>{}</code>", Markup(words), Markup(code))?;
+            rest = after;
+        }
+        Markup(rest).fmt(f)
+    }
+}
+
 /// A quoted string of DOT. Graphviz reads entities and backslash codes inside one.
 pub fn dot_label(lines: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let escaped = |line: &str| {
@@ -62,6 +76,7 @@ mod tests {
     fn names_stay_text() {
         assert_eq!(Markup("</a b=\"&\">\x1b").to_string(), r"&lt;/a b=&quot;&amp;&quot;&gt;\u{1b}");
         assert_eq!(dot_label(["a\"\\N", "&lt;\n"]), r#""a\"\\N\n&amp;lt;\\n""#);
+        assert_eq!(Prose("`<a>` and `b").to_string(), "<code>&lt;a&gt;</code> and `b");
         assert_eq!(script_json("\"</script>\""), r#""\u003c/script>""#);
         assert_eq!(vcd_word("a $end\nb[1]"), "a__end_b_1_");
         assert_eq!(["=a", " @a", "\t-1", "a=b"].map(csv_cell), ["'=a", "' @a", r"\t-1", "a=b"]);

@@ -1,4 +1,4 @@
-//! The traces of an outcome, as the page and the waveforms list them.
+//! The traces of an outcome, and the steps in them that every writer marks.
 
 use super::outcome::Outcome;
 use crate::error::ErrorKind;
@@ -9,16 +9,6 @@ pub struct Run<'a> {
     /// An index into the verdicts; `None` for the run that overflows or pumps.
     pub verdict: Option<usize>,
     pub trace: &'a Trace,
-}
-
-impl Run<'_> {
-    /// The steps before the part that can be repeated for ever.
-    pub fn loop_start(&self) -> Option<usize> {
-        match self.trace.ending {
-            Ending::Loop(start) | Ending::Pump(start) => Some(start),
-            Ending::Open | Ending::Deadlock => None,
-        }
-    }
 }
 
 /// What went wrong comes first: the run of an error, then counterexamples, then witnesses.
@@ -33,4 +23,23 @@ pub fn runs(outcome: &Outcome) -> Vec<Run<'_>> {
     let mut runs: Vec<_> = of_error.chain(of_verdicts).collect();
     runs.sort_by_key(|run| run.verdict.map(|at| outcome.verdicts[at].holds));
     runs
+}
+
+/// The step before which a loop or a pump begins.
+pub fn cycle_start(trace: &Trace) -> Option<usize> {
+    match trace.ending {
+        Ending::Loop(start) | Ending::Pump(start) => Some(start),
+        Ending::Open | Ending::Deadlock => None,
+    }
+}
+
+/// The numbers of steps after which something is said, and which no fold may hide. Sorted.
+pub fn breaks(trace: &Trace) -> Vec<usize> {
+    let mut breaks: Vec<_> =
+        trace.legs.iter().map(|leg| leg.end).chain(cycle_start(trace)).collect();
+    breaks.extend([0, trace.steps.len()]);
+    breaks.retain(|&at| at <= trace.steps.len());
+    breaks.sort_unstable();
+    breaks.dedup();
+    breaks
 }

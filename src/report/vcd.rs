@@ -10,7 +10,7 @@ use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value, VarType, Writer};
 
 use super::escape::vcd_word;
 use super::outcome::Outcome;
-use super::runs::{Run, runs};
+use super::runs::{Run, cycle_start, runs};
 use super::waveform::{self, Sample, Shape, Signal};
 use crate::error::{Error, Result};
 use crate::net::{Colour, Net, ScanCycle};
@@ -88,7 +88,7 @@ impl Dump<'_> {
             codes.push(self.writer.add_var(kind, width, &name, None)?);
         }
         let mut in_loop = None;
-        if let Some(start) = run.loop_start() {
+        if let Some(start) = cycle_start(run.trace) {
             let name = unique_word("trace_in_loop", &mut names);
             in_loop = Some((self.writer.add_wire(1, &name)?, start));
         }

@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use crate::report::runs::Run;
+use crate::net::Trace;
+use crate::report::runs::breaks;
 use crate::report::waveform::{Sample, Shape, Signal};
 
 /// The steps that are kept at each end of a leg, in a net without scans.
@@ -23,19 +24,10 @@ pub struct Column {
     pub steady: bool,
 }
 
-/// The numbers of steps after which a leg ends or the loop starts.
-fn landmarks(run: &Run) -> Vec<usize> {
-    let ends = run.trace.legs.iter().map(|leg| leg.end);
-    let mut landmarks: Vec<_> =
-        ends.chain(run.loop_start()).chain([0, run.trace.steps.len()]).collect();
-    landmarks.sort_unstable();
-    landmarks
-}
-
 /// The middle of each very long leg.
-pub fn of_steps(run: &Run) -> Vec<Range<usize>> {
-    let landmarks = landmarks(run);
-    let long = landmarks.windows(2).filter(|leg| leg[1] - leg[0] > 3 * KEPT_STEPS);
+pub fn of_steps(trace: &Trace) -> Vec<Range<usize>> {
+    let breaks = breaks(trace);
+    let long = breaks.windows(2).filter(|leg| leg[1] - leg[0] > 3 * KEPT_STEPS);
     long.map(|leg| leg[0] + KEPT_STEPS..leg[1] - KEPT_STEPS).collect()
 }
 
@@ -47,12 +39,12 @@ pub fn of_columns(columns: &[Column], samples: &[Sample]) -> Vec<Range<usize>> {
         .collect()
 }
 
-pub fn columns(run: &Run, signals: &[Signal], samples: &[Sample]) -> Vec<Column> {
-    let landmarks = landmarks(run);
-    // A scan with a landmark inside it is a leg of its own, so that it keeps all its steps.
+pub fn columns(trace: &Trace, signals: &[Signal], samples: &[Sample]) -> Vec<Column> {
+    let breaks = breaks(trace);
+    // A scan with a break inside it is a leg of its own, so that it keeps all its steps.
     let leg_of = |&scan: &usize| {
         let (start, end) = (samples[scan - 1].end, samples[scan].end);
-        (landmarks.partition_point(|&at| at <= start), landmarks.partition_point(|&at| at < end))
+        (breaks.partition_point(|&at| at <= start), breaks.partition_point(|&at| at < end))
     };
     let alike = |&earlier: &usize, &later: &usize| {
         signals.iter().enumerate().all(|(index, signal)| {
@@ -86,7 +78,7 @@ pub fn columns(run: &Run, signals: &[Signal], samples: &[Sample]) -> Vec<Column>
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::net::{Ending, Role, Step, Trace};
+    use crate::net::{Ending, Role, Step};
 
     /// The lengths of the columns for one number, with a scan of two steps.
     fn lengths(values: impl Iterator<Item = i64>, ending: Ending) -> Vec<usize> {
@@ -95,9 +87,8 @@ mod tests {
         let steps =
             vec![Step { transition: 0, binding: Default::default() }; 2 * samples.len() - 2];
         let trace = Trace { steps, ending, ..Trace::default() };
-        let run = Run { name: String::new(), verdict: None, trace: &trace };
         let signal = Signal { place: 0, role: Role::Timer, shape: Shape::Number };
-        columns(&run, &[signal], &samples).iter().map(|column| column.scans.len()).collect()
+        columns(&trace, &[signal], &samples).iter().map(|column| column.scans.len()).collect()
     }
 
     #[test]

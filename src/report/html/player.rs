@@ -12,7 +12,7 @@ use serde::Serialize;
 use crate::net::{Colour, DOT, Ending, Multiset, Net, PlaceId, Step, Trace, TransitionId};
 use crate::report::escape::script_json;
 use crate::report::picture::COLOURS_LENGTH;
-use crate::report::runs::Run;
+use crate::report::runs::cycle_start;
 use crate::report::wording::{grouped, printable};
 
 /// The tokens in a table's cell are cut to this many letters.
@@ -65,8 +65,8 @@ impl<'a> Recording<'a> {
     }
 
     /// `folds` are stretches of steps, in order, none of which has the loop's start inside it.
-    pub fn add(&mut self, run: &Run, folds: &[Range<usize>]) -> Result<(), String> {
-        let (net, trace) = (self.net, run.trace);
+    pub fn add(&mut self, trace: &Trace, folds: &[Range<usize>]) -> Result<(), String> {
+        let net = self.net;
         let mut shown = net.initial_marking();
         let observed = net.scan.as_ref().map(|scan| scan.observed());
         let mut touched = BTreeSet::new();
@@ -95,7 +95,7 @@ impl<'a> Recording<'a> {
         let closes = matches!(trace.ending, Ending::Loop(_));
         self.runs.push(Playlist {
             moves,
-            loop_start: run.loop_start(),
+            loop_start: cycle_start(trace),
             closes,
             ending: ending(trace),
         });

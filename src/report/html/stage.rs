@@ -5,12 +5,12 @@ use std::fmt::{self, Display, Formatter};
 use super::folds;
 use super::player::{CELL_LENGTH, Recording, ending};
 use super::timing::Timing;
-use crate::net::{ArcKind, Net};
-use crate::report::escape::Markup;
+use crate::net::{ArcKind, Net, Trace};
+use crate::report::escape::{Markup, Prose};
 use crate::report::outcome::Outcome;
 use crate::report::picture::inscription::Inscriber;
 use crate::report::picture::{NetPicture, shortened};
-use crate::report::runs::Run;
+use crate::report::runs::{Run, cycle_start};
 use crate::report::waveform;
 use crate::report::wording::{self, counted, elapsed, grouped};
 
@@ -45,24 +45,24 @@ impl<'a> Stage<'a> {
                 Some(_) => "counterexample",
                 None => "run",
             };
-            let (length, timing) = stage.record(run)?;
+            let (length, timing) = stage.record(run.trace)?;
             stage.shown.push((format!("{}: a {kind} of {length}", run.name), timing));
         }
         Ok(stage)
     }
 
     /// Returns the run's length in words, and its timing diagram.
-    fn record(&mut self, run: &Run) -> Result<(String, String), String> {
+    fn record(&mut self, trace: &Trace) -> Result<(String, String), String> {
         let net = self.net;
         let Some(scan) = &net.scan else {
-            self.recording.add(run, &folds::of_steps(run))?;
-            return Ok((counted(run.trace.steps.len(), "step"), String::new()));
+            self.recording.add(trace, &folds::of_steps(trace))?;
+            return Ok((counted(trace.steps.len(), "step"), String::new()));
         };
         let signals = &waveform::signals(net, scan);
-        let samples = &waveform::samples(net, scan, signals, run.trace)?;
-        let columns = &folds::columns(run, signals, samples);
-        self.recording.add(run, &folds::of_columns(columns, samples))?;
-        let (period, loop_start, scans) = (scan.period, run.loop_start(), samples.len() - 1);
+        let samples = &waveform::samples(net, scan, signals, trace)?;
+        let columns = &folds::columns(trace, signals, samples);
+        self.recording.add(trace, &folds::of_columns(columns, samples))?;
+        let (period, loop_start, scans) = (scan.period, cycle_start(trace), samples.len() - 1);
         let timing = Timing { net, period, signals, samples, columns, loop_start };
         Ok((format!("{}, {}", counted(scans, "scan"), elapsed(period, scans)), timing.to_string()))
     }
@@ -80,7 +80,7 @@ impl<'a> Stage<'a> {
                 writeln!(
                     f,
                     r#"<li>{} <span class="faint">(step {step})</span></li>"#,
-                    Markup(&leg.shows)
+                    Prose(&leg.shows)
                 )?;
             }
             ending(run.trace).iter().try_for_each(|ending| writeln!(f, "<li>{ending}</li>"))?;

@@ -71,7 +71,7 @@ impl Display for Timing<'_> {
             0 => Ok(()),
             still => writeln!(
                 f,
-                r#"<p class="faint">Not drawn, for want of any change: {}.</p>"#,
+                r#"<p class="faint">Not drawn: {} without any change.</p>"#,
                 counted(still, "inner variable")
             ),
         }

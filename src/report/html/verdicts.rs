@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use crate::analysis::{Origin, Vacuity, Verdict};
 use crate::ctl::Explanation;
 use crate::error::ErrorKind;
-use crate::report::escape::Markup;
+use crate::report::escape::{Markup, Prose};
 use crate::report::outcome::Outcome;
 use crate::report::runs::Run;
 use crate::report::wording::{counted, describe, elapsed, grouped};
@@ -80,12 +80,12 @@ pub fn notices(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
             _ => ("open", "The run ended early"),
         };
         writeln!(f, r#"<section class="notice {tone}"><h2>{title}</h2>"#)?;
-        error.to_string().lines().try_for_each(|line| writeln!(f, "<p>{}</p>", Markup(line)))?;
+        error.to_string().lines().try_for_each(|line| writeln!(f, "<p>{}</p>", Prose(line)))?;
         writeln!(f, "</section>")?;
     }
     if !outcome.warnings.is_empty() {
         writeln!(f, r#"<section class="notice open"><h2>Warnings</h2><ul>"#)?;
-        outcome.warnings.iter().try_for_each(|text| writeln!(f, "<li>{}</li>", Markup(text)))?;
+        outcome.warnings.iter().try_for_each(|text| writeln!(f, "<li>{}</li>", Prose(text)))?;
         writeln!(f, "</ul></section>")?;
     }
     Ok(())
@@ -117,7 +117,7 @@ pub fn table(f: &mut Formatter, outcome: &Outcome, runs: &[Run]) -> fmt::Result 
             _ => write!(f, "<code>{}</code>", Markup(&verdict.statement))?,
         }
         if let Some(Vacuity::Idle { sentence, .. }) = &verdict.vacuity {
-            write!(f, r#"<p class="open"><b>Vacuous:</b> {}</p>"#, Markup(sentence))?;
+            write!(f, r#"<p class="open"><b>Vacuous:</b> {}</p>"#, Prose(sentence))?;
         }
         write!(f, "</td><td>")?;
         let fails = verdict.holds == Some(false);

@@ -80,7 +80,7 @@ impl Layout {
     }
 }
 
-/// Gives every node a position that an editor can show. Those that the file placed stay.
+/// Gives every node a position that an editor can show. A layout of the file's own stays.
 pub fn place_nodes(net: &mut Net) {
     let centres = Layout::from_editor(net).map(|layout| layout.centres).unwrap_or_else(|| {
         let layered = || Layout::layered(net, |_| point(GRID_STEP, GRID_STEP), |_, _| 0.0);

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::net::{Ending, Trace};
+use crate::net::Trace;
+use crate::report::runs::breaks;
 
 /// A trace of no more steps is shown whole.
 const WHOLE_STEPS: usize = 24;
@@ -31,25 +32,6 @@ impl Stretch {
             Self::Repeats { steps, .. } | Self::Gap(steps) => steps.clone(),
         }
     }
-}
-
-/// The step before which a loop or a pump begins.
-pub fn cycle_start(trace: &Trace) -> Option<usize> {
-    match trace.ending {
-        Ending::Loop(start) | Ending::Pump(start) => Some(start),
-        Ending::Open | Ending::Deadlock => None,
-    }
-}
-
-/// The numbers of steps after which something is said, and which no fold may hide. Sorted.
-pub fn breaks(trace: &Trace) -> Vec<usize> {
-    let mut breaks: Vec<_> =
-        trace.legs.iter().map(|leg| leg.end).chain(cycle_start(trace)).collect();
-    breaks.extend([0, trace.steps.len()]);
-    breaks.retain(|&at| at <= trace.steps.len());
-    breaks.sort_unstable();
-    breaks.dedup();
-    breaks
 }
 
 /// Covers the steps in order.

@@ -3,10 +3,11 @@
 
 use std::io::{self, Write};
 
-use super::folding::{breaks, cycle_start, surplus};
+use super::folding::surplus;
 use super::steps::{add_ending, add_notes};
 use super::table::{Table, write_list};
 use crate::net::{Colour, Marking, Net, Place, Role, ScanCycle, SortKind, Trace};
+use crate::report::runs::{breaks, cycle_start};
 use crate::report::wording::{counted, elapsed};
 
 /// The colour of each variable, in the order of the roles; `None` where a token is missing.

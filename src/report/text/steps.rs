@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::folding::{Stretch, cycle_start, fold};
+use super::folding::{Stretch, fold};
 use super::table::{Table, write_list};
 use crate::net::{DOT, Ending, Marking, Multiset, Net, Place, PlaceId, Step, Trace};
+use crate::report::runs::cycle_start;
 use crate::report::wording::{counted, grouped, token_names};
 
 /// A change of more colours than this is given by its totals.
