@@ -3,6 +3,7 @@
 
 mod constant;
 mod firing;
+mod identifiers;
 mod multiset;
 mod pump;
 mod scan;
@@ -17,6 +18,7 @@ mod trace;
 mod unfold;
 
 pub use firing::Marking;
+pub use identifiers::Identifiers;
 pub use multiset::{MAX_TOKENS, Multiset, Tokens};
 pub use pump::{Pump, PumpSearch};
 pub use scan::{Fault, Role, ScanCycle, ScanFlow};

@@ -44,6 +44,8 @@ pub enum SortKind {
 pub struct Sort {
     pub id: String,
     pub name: String,
+    /// The ids and names of further declarations of the same colours.
+    pub aliases: Vec<String>,
     pub kind: SortKind,
     first: Colour,
     size: i64,
@@ -81,6 +83,7 @@ impl Default for Sorts {
         let built_in = |name: &str, kind, size| Sort {
             id: name.into(),
             name: name.into(),
+            aliases: Vec::new(),
             kind,
             first: 0,
             size,
@@ -119,8 +122,19 @@ impl Sorts {
         if size > MAX_COLOURS || !(-MAX_COLOURS..=MAX_COLOURS - size).contains(&first) {
             return Err("the sort's range exceeds the limit of 2^60 colours");
         }
-        self.0.push(Sort { id: id.into(), name: name.into(), kind, first, size });
+        self.0.push(Sort {
+            id: id.into(),
+            name: name.into(),
+            aliases: Vec::new(),
+            kind,
+            first,
+            size,
+        });
         Ok(self.0.len() - 1)
+    }
+
+    pub fn add_alias(&mut self, sort: SortId, alias: &str) {
+        self.0[sort].aliases.push(alias.into());
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (SortId, &Sort)> {

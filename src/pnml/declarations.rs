@@ -86,7 +86,19 @@ impl<'d, 'a> Declarations<'d, 'a> {
                 }
             }
         }
+        typed.iter().filter(|it| it.tag() == "namedsort").for_each(|&it| this.keep_aliases(it));
         Ok(this)
+    }
+
+    /// Formulas may call a sort by any of its declarations.
+    fn keep_aliases(&mut self, declaration: Element) {
+        let Some(&sort) = self.resolved.get(&declaration.id()) else { return };
+        let (id, name) = (declaration.attribute("id"), declaration.attribute("name"));
+        for alias in id.into_iter().chain(name.filter(|_| name != id)) {
+            if !["", &self.sorts[sort].id, &self.sorts[sort].name].contains(&alias) {
+                self.sorts.add_alias(sort, alias);
+            }
+        }
     }
 
     /// The sort of plain places: dots, unless the editor has several classes of tokens.

@@ -9,15 +9,19 @@ mod dialects;
 mod draft;
 mod labels;
 mod terms;
+#[cfg(test)]
+mod tests;
+mod write;
 mod xml;
 
 pub use xml::parse as parse_xml;
 
 use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::net::Net;
 use crate::source::Source;
 use draft::Draft;
+pub use write::write;
 
 /// A net, and what was assumed in reading it.
 #[derive(Debug)]
@@ -25,13 +29,6 @@ pub struct Reading {
     pub net: Net,
     /// The editor whose dialect was recognised.
     pub editor: Option<&'static str>,
-    pub warnings: Vec<String>,
-}
-
-/// A PNML document, and what in it goes beyond the standard.
-#[derive(Debug)]
-pub struct Writing {
-    pub text: String,
     pub warnings: Vec<String>,
 }
 
@@ -47,8 +44,4 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Reading> {
         Ok(Reading { net, editor, warnings: draft.warnings })
     };
     read().map_err(|refusal: xml::Refusal| refusal.into_error(source, &document))
-}
-
-pub fn write(_net: &Net) -> Result<Writing> {
-    Err(Error::internal("PNML cannot be written yet"))
 }

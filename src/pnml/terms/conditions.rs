@@ -64,11 +64,6 @@ impl<'a> Terms<'_, 'a> {
             {
                 (a, b)
             }
-            (Value::Colour(a, BOOL), Value::Colour(Expr::TRUE, BOOL))
-                if comparison == Comparison::Equal =>
-            {
-                return truth(a);
-            }
             (Value::Colour(a, s), Value::Colour(b, t))
                 if s == t && (!orders || self.is_ordered(s)) =>
             {

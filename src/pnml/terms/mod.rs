@@ -112,8 +112,7 @@ impl<'d, 'a> Terms<'d, 'a> {
         }
         self.visit(term)?;
         self.depth += 1;
-        let value =
-            stacker::maybe_grow(STACK_RED_ZONE, STACK_SEGMENT, || self.operation(term, expected));
+        let value = with_stack(|| self.operation(term, expected));
         self.depth -= 1;
         value
     }
@@ -186,6 +185,11 @@ impl<'d, 'a> Terms<'d, 'a> {
         }
         Ok(found)
     }
+}
+
+/// Runs one level of a recursion over terms, on a new stack if the present one is nearly full.
+pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_RED_ZONE, STACK_SEGMENT, level)
 }
 
 /// The operands of a term, out of their `subterm`s.
