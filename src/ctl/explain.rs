@@ -100,7 +100,7 @@ impl Tracer<'_> {
     }
 
     fn say(&self, (formula, value): Claim) -> String {
-        let mut text = format!("{formula:?}");
+        let mut text = formula.display(self.evaluator.space.net());
         if let Some((cut, _)) = text.char_indices().nth(QUOTED_CHARACTERS) {
             text.replace_range(cut.., "...");
         }
