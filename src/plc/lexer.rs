@@ -1,6 +1,6 @@
 //! Cuts Structured Text into tokens, and reads its literals.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::source::Source;
 
 /// No number, and no time in nanoseconds, lies further from zero.
@@ -58,13 +58,20 @@ impl Token<'_> {
     }
 }
 
-/// The last token is [`Kind::End`].
-pub fn tokens(source: &Source) -> Result<Vec<Token<'_>>> {
+/// The tokens up to the first thing that is none, and the error there. The last is [`Kind::End`].
+pub fn tokens(source: &Source) -> (Vec<Token<'_>>, Option<Error>) {
     let text = source.text.as_str();
     let (mut tokens, mut at, mut line) = (Vec::new(), 0, 1);
+    let mut error = None;
     while at < text.len() {
         let rest = &text[at..];
-        let (kind, length) = next(rest).map_err(|cause| source.error_at(at, cause))?;
+        let (kind, length) = match next(rest) {
+            Ok(found) => found,
+            Err(cause) => {
+                error = Some(source.error_at(at, cause));
+                break;
+            }
+        };
         match kind {
             Some(kind) => {
                 let text = &rest[..length - usize::from(kind == Kind::Prefix)];
@@ -75,7 +82,7 @@ pub fn tokens(source: &Source) -> Result<Vec<Token<'_>>> {
         at += length;
     }
     tokens.push(Token { kind: Kind::End, text: "", at: text.trim_end().len(), line });
-    Ok(tokens)
+    (tokens, error)
 }
 
 /// The kind and length of what `text` starts with. Blanks, comments and pragmas have no kind.

@@ -21,30 +21,6 @@ const ELEMENTARY: [(&str, Type, i64, i64); 8] = [
     ("UDINT", Type::Integer, 0, u32::MAX as i64),
 ];
 
-const UNSUPPORTED_TYPES: [&str; 21] = [
-    "REAL",
-    "LREAL",
-    "LINT",
-    "ULINT",
-    "BYTE",
-    "WORD",
-    "DWORD",
-    "LWORD",
-    "STRING",
-    "WSTRING",
-    "CHAR",
-    "WCHAR",
-    "DATE",
-    "TOD",
-    "TIME_OF_DAY",
-    "DT",
-    "DATE_AND_TIME",
-    "LTIME",
-    "CTUD",
-    "RTC",
-    "SEMA",
-];
-
 #[derive(Clone, Copy)]
 pub struct DataType {
     pub of: Type,
@@ -130,7 +106,7 @@ impl<'a> Elaborator<'a> {
                 let mut data = declared;
                 if let Some(&setting) = self.settings.get(&name.at) {
                     let program = std::mem::replace(&mut self.source, setting.source);
-                    data.initial = self.constant_of(GLOBAL, &setting.value, data)?;
+                    data.initial = self.bound(GLOBAL, &setting.value, data)?;
                     self.source = program;
                 }
                 self.bind(scope, name, Section::Constant, Meaning::Value(data.initial_value()))?;
@@ -265,8 +241,8 @@ impl<'a> Elaborator<'a> {
                 if base.of != Type::Integer {
                     return Err(self.error(*name, "only an integer type can have a subrange"));
                 }
-                let low = self.constant_of(scope, first, base)?;
-                let high = self.constant_of(scope, last, base)?;
+                let low = self.bound(scope, first, base)?;
+                let high = self.bound(scope, last, base)?;
                 if low > high {
                     return Err(self.error(first.start, format!("{low}..{high} is empty")));
                 }
@@ -274,7 +250,10 @@ impl<'a> Elaborator<'a> {
             }
         };
         if let Some(initial) = &declaration.initial {
-            data.initial = self.constant_of(scope, initial, data)?;
+            data.initial = match declaration.section {
+                Section::Constant => self.bound(scope, initial, data)?,
+                _ => self.constant_of(scope, initial, data)?,
+            };
         }
         Ok(data)
     }
@@ -282,11 +261,10 @@ impl<'a> Elaborator<'a> {
     pub(super) fn named_type(&self, name: Token) -> Result<DataType> {
         let key = name.key();
         self.types.get(&key).copied().ok_or_else(|| {
-            if UNSUPPORTED_TYPES.contains(&key.as_str()) {
-                let known = "BOOL, an enumeration, a subrange such as `INT (0..100)`, or a block";
-                self.error(name, format!("the type {key} is not supported; use {known}"))
-            } else if self.is_block(name) || self.units.contains_key(&key) {
+            if self.is_block(name) || self.units.contains_key(&key) {
                 self.error(name, format!("`{}` is no type of data", name.text))
+            } else if key == "CTUD" {
+                self.error(name, "the block CTUD is not supported; write it as a FUNCTION_BLOCK")
             } else {
                 let units = self.units.values().map(|unit| unit.name.text);
                 self.unknown("type", name, units.chain(self.types.keys().map(String::as_str)))
@@ -309,6 +287,20 @@ impl<'a> Elaborator<'a> {
         }
         let range = Span { low: 0, high: values.len() as i64 - 1 };
         Ok(DataType { of: Type::Enumeration(index), range, initial: 0 })
+    }
+
+    /// The value of a named constant or a bound of a subrange. Arithmetic is exact, so these may
+    /// go beyond the width of an elementary type, though not beyond a subrange.
+    fn bound(&mut self, scope: ScopeId, written: &Expression<'a>, data: DataType) -> Result<i64> {
+        let is_type = |&&(_, of, low, high): &&_| of == data.of && data.range == Span { low, high };
+        let Some((name, ..)) = ELEMENTARY.iter().find(is_type) else {
+            return self.constant_of(scope, written, data);
+        };
+        let value = self.constant(scope, written, data.of)?;
+        if !data.holds(Span::point(value)) {
+            self.warn(written.start.line, format!("{value} does not fit a controller's {name}"));
+        }
+        Ok(value)
     }
 
     /// A constant that must be one of the type's values.

@@ -7,6 +7,7 @@ mod scope;
 mod statements;
 mod timers;
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::time::Duration;
 
@@ -58,13 +59,15 @@ pub fn elaborate<'a>(
     let scope = elaborator.instantiate(main, main.name, String::new())?;
     elaborator.program.body = elaborator.capture(|inner| inner.run(scope, main, main.name))?.1;
     timers::check_calls(source, &elaborator.program)?;
-    let warnings = elaborator.close_uncalled_instances();
+    elaborator.close_uncalled_instances();
     let body = std::mem::take(&mut elaborator.program.body);
     let program = elaborator.program.with_body(body);
     for unit in &file.units {
         elaborator.check_if_unused(unit)?;
     }
-    Ok((program, warnings))
+    let warnings =
+        (elaborator.warnings.iter()).map(|(file, line, remark)| format!("{file}:{line}: {remark}"));
+    Ok((program, warnings.collect()))
 }
 
 struct Elaborator<'a> {
@@ -88,6 +91,8 @@ struct Elaborator<'a> {
     /// The names of the units that are being instantiated or inlined, and of all that ever ran.
     active: Vec<Token<'a>>,
     checked: HashSet<String>,
+    /// Each with the name of its source and its line.
+    warnings: BTreeSet<(&'a str, usize, String)>,
     depth: usize,
     size: usize,
 }
@@ -108,6 +113,7 @@ impl<'a> Elaborator<'a> {
             scratch: Vec::new(),
             active: Vec::new(),
             checked: HashSet::new(),
+            warnings: BTreeSet::new(),
             depth: 0,
             size: 0,
         }
@@ -128,18 +134,16 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Gives the count of a timer or counter that is never called its one value.
-    fn close_uncalled_instances(&mut self) -> Vec<String> {
-        let mut warnings = Vec::new();
+    fn close_uncalled_instances(&mut self) {
         for scope in self.scopes.iter_mut().skip(1).filter(|scope| !scope.called) {
             if let Owner::Standard(instance) = &mut scope.owner
                 && instance.block.has_preset()
             {
                 instance.set_preset(&mut self.program, 0);
             }
-            let (file, name) = (&self.source.name, scope.name());
-            warnings.push(format!("{file}:{}: `{name}` is never called", scope.line));
+            let remark = format!("`{}` is never called", scope.name());
+            self.warnings.insert((&self.source.name, scope.line, remark));
         }
-        warnings
     }
 
     /// A unit that never runs has no part in the net, but its errors are reported all the same.
@@ -212,6 +216,10 @@ impl<'a> Elaborator<'a> {
         let built = self.nested(at, build);
         self.active.pop();
         built
+    }
+
+    fn warn(&mut self, line: usize, remark: String) {
+        self.warnings.insert((&self.source.name, line, remark));
     }
 
     fn error(&self, at: Token, cause: impl Display) -> Error {

@@ -47,6 +47,12 @@ pub fn read(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
         if below.len().saturating_mul(header.len()) > MAX_CELLS {
             return Err(source.error_at(header[0].at, too_large()));
         }
+        let filled = header.iter().rposition(|field| !field.text.is_empty()).unwrap_or(0);
+        if let Some(short) = below.iter().find(|row| row.len() <= filled) {
+            let line = source.text[..short[0].at].matches('\n').count() + 1;
+            let remark = "a row has fewer cells than the header; the rest are taken as blank";
+            warnings.push(format!("{}:{line}: {remark}", source.name));
+        }
         for row in &mut below {
             let blank = Field { text: String::new(), at: row[row.len() - 1].at };
             row.resize(row.len().max(header.len()), blank);

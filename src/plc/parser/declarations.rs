@@ -18,6 +18,9 @@ const SECTIONS: [(&str, Section); 4] = [
     ("VAR", Section::Memory),
 ];
 
+const UNSUPPORTED_TYPES: &str = "REAL LREAL LINT ULINT BYTE WORD DWORD LWORD STRING WSTRING CHAR \
+                                 WCHAR DATE TOD TIME_OF_DAY DT DATE_AND_TIME LTIME";
+
 impl<'a> Parser<'a> {
     pub(super) fn file(&mut self) -> Result<File<'a>> {
         let mut file = File { types: Vec::new(), units: Vec::new(), task: None };
@@ -106,10 +109,14 @@ impl<'a> Parser<'a> {
             self.expect(")")?;
             return Ok(TypeName::Enumeration(names));
         }
-        // A type of the user's own may be called `Step` or `Action`.
-        let is_whole = [";", ":="].iter().any(|symbol| self.ahead(1).is(symbol));
         let key = self.peek().key();
-        if !is_whole && unsupported(&key).is_some() && !matches!(&*key, "STEP" | "ACTION") {
+        if UNSUPPORTED_TYPES.split(' ').any(|name| name == key) {
+            let known = "BOOL, an enumeration or a subrange such as `INT (0..100)`";
+            return Err(self.refuse(format!("the type {key} is not supported; use {known}")));
+        }
+        // A type of the user's own may be called `Step` or `Reference`.
+        let is_name = [";", ":=", "("].iter().any(|symbol| self.ahead(1).is(symbol));
+        if !is_name && unsupported(&key).is_some() && key != "STEP" {
             return Err(self.expected("a type"));
         }
         let name = self.name("a type")?;

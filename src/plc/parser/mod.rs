@@ -33,14 +33,27 @@ const KEYWORDS: [&str; 20] = [
 ];
 
 pub fn parse_file(source: &Source) -> Result<File<'_>> {
-    Parser::new(source)?.file()
+    parse(source, Parser::file)
 }
 
 /// Reads a source that is one expression.
 pub fn parse_value(source: &Source) -> Result<Expression<'_>> {
-    let mut parser = Parser::new(source)?;
-    let value = parser.expression()?;
-    if parser.peek().kind == Kind::End { Ok(value) } else { Err(parser.expected("nothing more")) }
+    parse(source, |parser| {
+        let value = parser.expression()?;
+        if parser.peek().kind == Kind::End {
+            Ok(value)
+        } else {
+            Err(parser.expected("nothing more"))
+        }
+    })
+}
+
+/// Of the lexer's error and the parser's, gives the one that comes first in the text.
+fn parse<'a, T>(source: &'a Source, whole: fn(&mut Parser<'a>) -> Result<T>) -> Result<T> {
+    let (tokens, unreadable) = tokens(source);
+    let mut parser = Parser { source, tokens, position: 0, depth: 0 };
+    let parsed = whole(&mut parser);
+    unreadable.filter(|_| parser.peek().kind == Kind::End).map_or(parsed, Err)
 }
 
 struct Parser<'a> {
@@ -51,10 +64,6 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(source: &'a Source) -> Result<Self> {
-        Ok(Self { source, tokens: tokens(source)?, position: 0, depth: 0 })
-    }
-
     fn peek(&self) -> Token<'a> {
         self.ahead(0)
     }
@@ -145,6 +154,7 @@ fn unsupported(key: &str) -> Option<&'static str> {
         "^" | "POINTER" | "REF_TO" | "REFERENCE" => "pointers and references are not supported",
         "[" | "ARRAY" => "an ARRAY or index is not supported",
         "STRUCT" | "UNION" => "STRUCT and UNION types are not supported",
+        "AT" => "direct addresses are not supported; declare an input or an output",
         "**" => "the operator `**` is not supported",
         "VAR_IN_OUT" => "VAR_IN_OUT is not supported; use an input and an output",
         "VAR_GLOBAL" | "VAR_EXTERNAL" | "VAR_ACCESS" | "VAR_CONFIG" => {

@@ -1,20 +1,40 @@
 //! Tests of the compiler and of matrices, and what they share.
 
+mod case_studies;
 mod generator;
 mod graph;
 mod interpreter;
+mod language;
+mod matrices;
 mod model;
 mod random;
+mod refusals;
 
 use std::sync::Arc;
 
 use super::{Controller, MatrixChecker};
 use crate::budget::Budget;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::net::Net;
 use crate::saturation::StateSpace;
 use crate::settings::Settings;
 use crate::source::Source;
+
+/// A whole file, in which `program` starts on line 2. A scan takes 100 ms.
+fn file(units: &str, program: &str) -> String {
+    format!(
+        "{units} PROGRAM Main\n{program}\nEND_PROGRAM CONFIGURATION c RESOURCE r ON PLC \
+         TASK t (INTERVAL := T#100ms, PRIORITY := 0); PROGRAM p WITH t : Main; END_RESOURCE \
+         END_CONFIGURATION"
+    )
+}
+
+/// The first line of the message with which the input is refused.
+fn refusal(compiled: Result<Controller>) -> String {
+    let error = compiled.err().expect("the input is accepted");
+    assert_eq!(error.kind(), ErrorKind::Input, "{error}");
+    error.to_string().lines().next().unwrap().into()
+}
 
 fn compile_with(
     program: &str,
