@@ -6,6 +6,7 @@ use crate::source::Source;
 /// No number, and no time in nanoseconds, lies further from zero.
 pub const MAX_NUMBER: i64 = 1 << 58;
 const MAX_NAME_LENGTH: usize = 255;
+const MAX_TOKENS: usize = 1_000_000;
 
 /// Longer ones first, so that each is matched whole.
 const SYMBOLS: [&str; 24] = [
@@ -65,7 +66,11 @@ pub fn tokens(source: &Source) -> (Vec<Token<'_>>, Option<Error>) {
     let mut error = None;
     while at < text.len() {
         let rest = &text[at..];
-        let (kind, length) = match next(rest) {
+        let found = match tokens.len() {
+            ..=MAX_TOKENS => next(rest),
+            _ => Err(format!("the file exceeds the limit of {MAX_TOKENS} words and symbols")),
+        };
+        let (kind, length) = match found {
             Ok(found) => found,
             Err(cause) => {
                 error = Some(source.error_at(at, cause));
@@ -130,9 +135,8 @@ fn blank(text: &str) -> Result<Option<usize>, String> {
             Some(pair) if pair == close.as_bytes() => (at, depth) = (at + 2, depth - 1),
             Some(_) => at += 1,
             None => {
-                return Err(format!(
-                    "this comment is never closed; comments nest, so each `{open}` needs its `{close}`"
-                ));
+                let rule = format!("comments nest, so each `{open}` needs its `{close}`");
+                return Err(format!("this comment is never closed; {rule}"));
             }
         }
     }

@@ -119,6 +119,16 @@ impl<'a> Unit<'a> {
         inputs.flat_map(|declared| &declared.names).map(|name| name.text).collect()
     }
 
+    /// The value of a function whose only statement assigns its result.
+    pub fn formula(&self) -> Option<&Expression<'a>> {
+        match &self.body[..] {
+            [Statement::Assign(to, value)] if to.len() == 1 && to[0].is(self.name.text) => {
+                Some(value)
+            }
+            _ => None,
+        }
+    }
+
     /// The keys of the names that some assignment starts with.
     pub fn assigned_names(&self) -> HashSet<String> {
         let (mut names, mut lists) = (HashSet::new(), vec![&self.body]);

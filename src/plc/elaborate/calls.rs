@@ -1,16 +1,15 @@
 //! Inlines the calls of function blocks and functions.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Elaborator;
-use super::declarations::DataType;
 use super::scope::{Meaning, Owner, ScopeId, Value};
 use crate::error::Result;
 use crate::net::Expr;
 use crate::plc::blocks::{Instance, MAX_PRESET};
 use crate::plc::lexer::Token;
 use crate::plc::program::{Step, Type};
-use crate::plc::syntax::{Call, Expression, Section, Statement, Unit, UnitKind};
+use crate::plc::syntax::{Call, Expression, Section, Unit, UnitKind};
 use crate::plc::term;
 
 /// An argument up to this size is written into a function's body in place of its input.
@@ -134,6 +133,7 @@ impl<'a> Elaborator<'a> {
         unit: &'a Unit<'a>,
     ) -> Result<()> {
         let inputs = unit.inputs();
+        self.grow(call.name, unit.declarations.len() / 16)?;
         let mut delays = HashMap::new();
         for (position, argument) in self.arguments(call, &inputs)? {
             let key = inputs[position].to_ascii_uppercase();
@@ -165,60 +165,61 @@ impl<'a> Elaborator<'a> {
         let own = self.open_scope(unit, at, format!("{}.L{}.", unit.name.text, at.line))?;
         self.scopes[own].called = true;
         self.checked.insert(unit.name.key());
-        let arguments: HashMap<_, _> = self.arguments(call, &unit.inputs())?.into_iter().collect();
-        let is_formula = matches!(&unit.body[..], [Statement::Assign(to, _)] if to.len() == 1 && to[0].is(unit.name.text));
-        let assigned = unit.assigned_names();
-        self.grow(at, assigned.len())?;
-        let mut position = 0;
+        let formula = unit.formula();
+        let mut changing = unit.assigned_names();
+        if formula.is_some() {
+            changing.remove(&unit.name.key());
+        }
+        self.bind_locals(scope, call, (own, unit), &changing)?;
+        let Some(formula) = formula else {
+            self.run(own, unit, at)?;
+            return self.read(at, self.resolve(own, &[unit.name])?);
+        };
+        // The result needs no variable, unless it may overflow.
+        let data = self.data_type(own, &unit.declarations[0])?;
+        let mut term = self.within(unit, at, |inner| inner.typed(own, formula, data.of))?;
+        if !data.holds(self.span(&term)) {
+            term = self.in_scratch(formula.start, unit.name.text, data, term)?;
+        }
+        Ok(Value { term, of: data.of })
+    }
+
+    /// Declares a function's names in the scope of one call. Only those that change, or whose
+    /// argument is large or may overflow, become variables.
+    fn bind_locals(
+        &mut self,
+        caller: ScopeId,
+        call: &Call<'a>,
+        (own, unit): (ScopeId, &'a Unit<'a>),
+        changing: &HashSet<String>,
+    ) -> Result<()> {
+        let inputs = unit.inputs();
+        let arguments = self.arguments(call, &inputs)?.into_iter();
+        let arguments: HashMap<_, _> = arguments.map(|(at, value)| (inputs[at], value)).collect();
         for declaration in unit.declarations.iter().filter(|d| d.section != Section::Constant) {
+            let data = self.data_type(own, declaration)?;
             for &name in &declaration.names {
-                let is_input = declaration.section == Section::Input;
-                let argument = arguments.get(&position).filter(|_| is_input);
-                position += usize::from(is_input);
-                let data = self.data_type(own, declaration)?;
+                let argument = arguments.get(name.text);
                 let term = match argument {
-                    Some(argument) => self.typed(scope, argument, data.of)?,
+                    Some(argument) => self.typed(caller, argument, data.of)?,
                     None => Expr::Number(data.initial),
                 };
-                let changes =
-                    assigned.contains(&name.key()) && !(is_formula && name.is(unit.name.text));
-                let is_simple =
-                    term::size(&term) <= MAX_INLINE_SIZE && data.holds(self.span(&term));
-                let meaning = if is_simple && !changes {
-                    Meaning::Value(Value { term, of: data.of })
-                } else {
-                    let meaning = self.declare(own, unit, declaration, name)?;
-                    if let (Meaning::Variable(input), Some(argument)) = (&meaning, argument) {
-                        self.store(argument.start, *input, term)?;
-                    } else if argument.is_some() {
-                        return Err(self.error(name, "an input of type TIME cannot be assigned"));
-                    }
-                    meaning
-                };
+                let is_small = term::size(&term) <= MAX_INLINE_SIZE;
+                if is_small && data.holds(self.span(&term)) && !changing.contains(&name.key()) {
+                    let value = Meaning::Value(Value { term, of: data.of });
+                    self.bind(own, name, declaration.section, value)?;
+                    continue;
+                }
+                // A TIME that gets here is assigned to, which its use will refuse.
+                let meaning = self.declare(own, unit, declaration, name)?;
+                if let (Meaning::Variable(input), Some(argument)) = (&meaning, argument) {
+                    self.store(argument.start, *input, term)?;
+                }
                 self.bind(own, name, declaration.section, meaning)?;
             }
         }
-        let locals = std::mem::take(&mut self.scopes[own].temporaries);
-        self.scratch.extend(locals);
-        match &unit.body[..] {
-            [Statement::Assign(_, formula)] if is_formula => {
-                let data = self.data_type(own, &unit.declarations[0])?;
-                let term = self.within(unit, at, |inner| inner.typed(own, formula, data.of))?;
-                self.result(formula.start, unit, data, term)
-            }
-            _ => {
-                self.run(own, unit, at)?;
-                self.read(at, self.resolve(own, &[unit.name])?)
-            }
-        }
-    }
-
-    /// A function that is one formula needs no variable, unless its result may overflow.
-    fn result(&mut self, at: Token, unit: &Unit, data: DataType, mut term: Expr) -> Result<Value> {
-        if !data.holds(self.span(&term)) {
-            term = self.in_scratch(at, unit.name.text, data, term)?;
-        }
-        Ok(Value { term, of: data.of })
+        self.scratch.append(&mut self.scopes[own].temporaries);
+        Ok(())
     }
 
     fn function(&self, scope: ScopeId, name: Token) -> Result<&'a Unit<'a>> {

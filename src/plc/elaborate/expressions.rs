@@ -1,4 +1,4 @@
-//! Types expressions and turns them into terms. Every operand is evaluated, whatever the others are.
+//! Types expressions and turns them into terms. Every operand is evaluated, come what may.
 
 use super::Elaborator;
 use super::declarations::DataType;

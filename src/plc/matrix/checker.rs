@@ -113,8 +113,11 @@ impl<'a> MatrixChecker<'a> {
 /// The error of a slice as one of the whole program, in which another store may overflow first.
 fn lifted(error: Error, part: &Lowered, matrix: &Matrix, budget: &Budget) -> Error {
     let Some(run) = error.trace() else { return error };
-    let Ok(mut trace) = lift(run, part, &matrix.whole, budget) else {
-        return Error::new(error.kind(), error.to_string());
+    let mut trace = match lift(run, part, &matrix.whole, budget) {
+        Ok(trace) => trace,
+        Err(defect) if defect.kind() == ErrorKind::Internal => return defect,
+        // A limit costs only the trace.
+        Err(_) => return Error::new(error.kind(), error.to_string()),
     };
     let last = trace.steps.last().map(|step| step.transition);
     let mut faults = matrix.whole.net.scan.iter().flat_map(|scan| &scan.faults);

@@ -22,6 +22,13 @@ fn values(net: &Net, name: &str) -> Vec<i64> {
 }
 
 #[test]
+fn the_manuals_program_compiles() {
+    let manual = include_str!("../../../docs/controllers.md");
+    let program = manual.split("```").find_map(|block| block.strip_prefix("iecst")).unwrap();
+    assert_eq!(values(&compile_with(program, &[], None).unwrap().net, "mode"), [0, 1, 2]);
+}
+
+#[test]
 fn times_are_read_exactly() {
     let millisecond = 1_000_000;
     for (text, length) in [("1.5s", 1500), ("1M30S", 90_000), ("1h_1ms", 3_600_001), ("0.001s", 1)]

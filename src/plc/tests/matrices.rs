@@ -108,7 +108,8 @@ fn a_failure_names_the_effect_and_its_causes() {
     let demand = checker.explain(0).unwrap().unwrap();
     assert_eq!(
         demand.sentence,
-        "trip is off although it is demanded: 2oo3 of (a1 a2 a3) has been on for 1.5s and stop is off"
+        "trip is off although it is demanded: 2oo3 of (a1 a2 a3) has been on for 1.5s and \
+         stop is off"
     );
     assert_eq!((demand.trace.scans, demand.causes), (Some(16), vec![0, 1]));
     assert!(checker.explain(1).unwrap().is_none());

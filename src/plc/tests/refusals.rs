@@ -188,13 +188,15 @@ fn nesting_is_limited_before_the_stack_is() {
 }
 
 #[test]
-fn inlining_is_limited() {
+fn size_is_limited() {
     let function = |at: usize| match at {
         0 => "FUNCTION f0 : BOOL f0 := TRUE; END_FUNCTION ".into(),
         _ => format!("FUNCTION f{at} : BOOL f{at} := f{0}() AND f{0}(); END_FUNCTION ", at - 1),
     };
     let text = file(&(0..25).map(function).collect::<String>(), "f24();");
     assert!(refusal(compile_with(&text, &[], None)).contains("size limit"));
+    let endless = file("", &";".repeat(1_000_001));
+    assert!(refusal(compile_with(&endless, &[], None)).contains("words and symbols"));
 }
 
 #[test]
