@@ -55,7 +55,10 @@ impl<'a> Names<'a> {
     }
 
     pub fn sort(&self, name: &str) -> Result<SortId, String> {
-        self.sorts.find(name).ok_or_else(|| self.sorts.complaint(name, ""))
+        let mut sorts = self.net.sorts.iter();
+        let by_alias = sorts.find(|(_, sort)| sort.aliases.iter().any(|alias| alias == name));
+        let found = self.sorts.find(name).or(by_alias.map(|(id, _)| id));
+        found.ok_or_else(|| self.sorts.complaint(name, ""))
     }
 
     /// The colour that [`crate::net::Sorts::colour_name`] calls so. A constant's id will also do.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use hashbrown::HashMap;
 
-use super::TIME_IGNORED;
+use super::{RATES_IGNORED, TIME_IGNORED};
 use crate::net::{Capacity, Tokens};
 use crate::pnml::draft::{ArcType, Draft};
 use crate::pnml::labels;
@@ -92,6 +92,8 @@ pub fn settle_the_rest(draft: &mut Draft, understood: &[&str]) -> Result<()> {
         draft.pace.step()?;
         if TIMES.contains(&label.tag()) {
             draft.warn(TIME_IGNORED);
+        } else if is_label_of(label, "weight", "transition") {
+            draft.warn(RATES_IGNORED);
         } else if !REMARKS.contains(&label.tag()) && !is_blank(label) {
             refuse_if_it_matters(label)?;
             note(&mut unknown, label.tag());
@@ -115,11 +117,13 @@ pub fn settle_the_rest(draft: &mut Draft, understood: &[&str]) -> Result<()> {
     Ok(())
 }
 
+fn is_label_of(label: Element, tag: &str, owner: &str) -> bool {
+    label.tag() == tag && label.parent().is_some_and(|parent| parent.tag() == owner)
+}
+
 fn read_capacities_and_priorities(draft: &mut Draft) -> Result<()> {
     let mut take = |tag: &str, owner: &str| {
-        let is_it =
-            |l: &mut Element| l.tag() == tag && l.parent().is_some_and(|p| p.tag() == owner);
-        draft.foreign.extract_if(.., is_it).count() > 0
+        draft.foreign.extract_if(.., |label| is_label_of(*label, tag, owner)).count() > 0
     };
     let (capacities, priorities) = (take("capacity", "place"), take("priority", "transition"));
     if capacities {

@@ -11,6 +11,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     recognises,
     understands: &[
         "token",
+        "tokenclass",
         "capacity",
         "rate",
         "timed",
@@ -35,7 +36,12 @@ fn recognises(clues: &Clues) -> bool {
 }
 
 fn adapt(draft: &mut Draft) -> Result<()> {
-    let declared = || draft.nets[0].all("token").filter_map(|token| token.attribute("id"));
+    let declared = || {
+        draft.nets[0]
+            .elements()
+            .filter(|it| it.tag().starts_with("token"))
+            .filter_map(|it| it.attribute("id"))
+    };
     let plain = declared().find(|&class| class == "Default").or(declared().next());
     let mut classes = TokenClasses::new(plain.unwrap_or("Default").trim());
     for place in &mut draft.places {

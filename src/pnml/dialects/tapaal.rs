@@ -19,12 +19,11 @@ pub(super) const DIALECT: Dialect = Dialect {
 
 pub(super) fn recognises(clues: &Clues) -> bool {
     let draft = clues.draft;
-    let own_arc = |arc: &ArcDraft| {
-        arc.element.tag() != "arc"
-            || matches!(
-                arc.element.attribute("type"),
-                Some("timed" | "transport" | "tapnInhibitor")
-            )
+    let coloured = !draft.declarations.is_empty();
+    let own_arc = |arc: &ArcDraft| match arc.element.attribute("type") {
+        Some("timed" | "transport" | "tapnInhibitor") => true,
+        Some("normal" | "inhibitor") if coloured => true,
+        _ => arc.element.tag() != "arc",
     };
     is_native(draft)
         || draft.nets[0].attribute("id") == Some("ComposedModel")

@@ -25,7 +25,7 @@ impl<'a> Terms<'_, 'a> {
             return Ok(number);
         }
         let sort = self.declarations.sort_within(term)?;
-        Ok(Value::Colour(self.to_colour(term, number, sort)?, sort))
+        Ok(Value::Colour(self.fit_colour(term, number, sort)?, sort))
     }
 
     pub(super) fn variable(&mut self, term: Element<'a>) -> Result<Value> {

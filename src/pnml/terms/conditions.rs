@@ -94,8 +94,8 @@ impl<'a> Terms<'_, 'a> {
     fn equal_multisets(&mut self, at: Element, left: Value, right: Value) -> Result<Expr> {
         self.expand(at, at.descendants().len())?;
         let sort = self.sort_of(at, &left)?;
-        let left = Box::new(self.convert_to_bag(at, left, sort)?);
-        let right = Box::new(self.convert_to_bag(at, right, sort)?);
+        let left = Box::new(self.fit_bag(at, left, sort)?);
+        let right = Box::new(self.fit_bag(at, right, sort)?);
         Ok(Expr::And(vec![
             Expr::Contains(left.clone(), right.clone()),
             Expr::Contains(right, left),

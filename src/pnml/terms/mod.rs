@@ -18,7 +18,7 @@ use crate::net::{Arithmetic, Bag, Comparison, Expr, Multiset, SortId, Sorts, Spa
 
 const MAX_TERM_DEPTH: usize = 500;
 /// The most elements by which named operators and partition elements may lengthen the terms.
-const MAX_EXPANSION: usize = 1 << 22;
+const MAX_EXPANSION: usize = 1 << 20;
 const STACK_RED_ZONE: usize = 128 << 10;
 const STACK_SEGMENT: usize = 2 << 20;
 
@@ -162,7 +162,7 @@ impl<'d, 'a> Terms<'d, 'a> {
     fn expand(&mut self, at: Element, elements: usize) -> Result<()> {
         self.expansion += elements;
         if self.expansion > MAX_EXPANSION {
-            return at.refuse("named expressions expand beyond the limit of 2^22 elements");
+            return at.refuse("named expressions expand beyond the limit of 2^20 elements");
         }
         Ok(())
     }

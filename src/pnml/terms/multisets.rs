@@ -49,9 +49,10 @@ impl<'a> Terms<'_, 'a> {
             }
             other => {
                 let sort = expected.map_or_else(|| self.sort_of(first, &other), Ok)?;
-                let mut bags = vec![self.convert_to_bag(first, other, sort)?];
-                bags.push(self.sum_of(term, terms, Some(sort))?.0);
-                bags.retain(|bag| *bag != Bag::Sum(Vec::new()));
+                let mut bags = vec![self.fit_bag(first, other, sort)?];
+                for term in terms {
+                    bags.push(self.bag(term, sort)?);
+                }
                 (sum(bags), sort)
             }
         };

@@ -7,7 +7,7 @@ use crate::pnml::xml::{Element, Result, Tree, quoted};
 impl<'a> Terms<'_, 'a> {
     pub(super) fn colour(&mut self, term: Element<'a>, sort: SortId) -> Result<Expr> {
         let value = self.term(term, Some(sort))?;
-        self.to_colour(term, value, sort)
+        self.fit_colour(term, value, sort)
     }
 
     pub(super) fn condition(&mut self, term: Element<'a>) -> Result<Expr> {
@@ -25,7 +25,7 @@ impl<'a> Terms<'_, 'a> {
 
     pub(super) fn bag(&mut self, term: Element<'a>, sort: SortId) -> Result<Bag> {
         let value = self.term(term, Some(sort))?;
-        self.convert_to_bag(term, value, sort)
+        self.fit_bag(term, value, sort)
     }
 
     /// A multiset of the expected sort, or of its own if none is expected.
@@ -36,7 +36,7 @@ impl<'a> Terms<'_, 'a> {
     ) -> Result<(Bag, SortId)> {
         let value = self.term(term, expected)?;
         let sort = expected.map_or_else(|| self.sort_of(term, &value), Ok)?;
-        Ok((self.convert_to_bag(term, value, sort)?, sort))
+        Ok((self.fit_bag(term, value, sort)?, sort))
     }
 
     pub(super) fn sort_of(&self, at: Element, value: &Value) -> Result<SortId> {
@@ -47,7 +47,7 @@ impl<'a> Terms<'_, 'a> {
     }
 
     /// A number is a colour of every range that it cannot leave.
-    pub(super) fn to_colour(&self, at: Element, value: Value, sort: SortId) -> Result<Expr> {
+    pub(super) fn fit_colour(&self, at: Element, value: Value, sort: SortId) -> Result<Expr> {
         match value {
             Value::Colour(colour, found) if found == sort => Ok(colour),
             Value::Colour(ref number, _) | Value::Number(ref number)
@@ -74,12 +74,7 @@ impl<'a> Terms<'_, 'a> {
     }
 
     /// A colour is one token, and an element of a partition is all of its colours.
-    pub(super) fn convert_to_bag(
-        &mut self,
-        at: Element,
-        value: Value,
-        sort: SortId,
-    ) -> Result<Bag> {
+    pub(super) fn fit_bag(&mut self, at: Element, value: Value, sort: SortId) -> Result<Bag> {
         match value {
             Value::Bag(bag, found) if found == sort => Ok(bag),
             Value::Colour(Expr::Colour(_, element), found) if self.partitions(found, sort) => {
@@ -88,7 +83,7 @@ impl<'a> Terms<'_, 'a> {
                 self.expand(at, bags.len())?;
                 Ok(super::multisets::sum(bags))
             }
-            other => self.to_colour(at, other, sort).map(Bag::One),
+            other => self.fit_colour(at, other, sort).map(Bag::One),
         }
     }
 

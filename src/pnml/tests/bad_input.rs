@@ -109,7 +109,7 @@ fn nesting_and_expansion_are_limited() {
     let doubling: String =
         (1..40).map(|id| operator(id, &format!("(add f{0} f{0})", id - 1))).collect();
     let doubling = declared(&(operator(0, "a") + &doubling));
-    assert_refused(&coloured(&(doubling + &place("p", "C", "f39"))), "limit of 2^22");
+    assert_refused(&coloured(&(doubling + &place("p", "C", "f39"))), "limit of 2^20");
 }
 
 #[test]

@@ -146,6 +146,11 @@ fn each_dialect_has_its_meaning() {
 }
 
 #[test]
+fn a_coloured_tapaal_export_is_known_by_its_arcs() {
+    assert_eq!(counts(&read(&TAPAAL_EXPORT.replace("ComposedModel", "renamed")).net), (6, 3));
+}
+
+#[test]
 fn tapaal_names_are_those_of_its_queries() {
     let ids: Vec<_> = read(TAPAAL_NATIVE).net.places.into_iter().map(|place| place.id).collect();
     assert_eq!(ids, ["stock", "A.p", "B.p"]);

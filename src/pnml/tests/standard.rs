@@ -123,6 +123,8 @@ fn equal_sorts_are_one_and_keep_their_names() {
     let sorts: Vec<_> = net.places.iter().map(|place| place.sort).collect();
     assert_eq!((sorts[0], sorts[1], sorts[3]), (DOT, sorts[2], sorts[4]));
     assert_eq!(net.sorts[sorts[1]].aliases, ["Alias", "Single"]);
+    let by_alias = Source::new("f", "forall k in Alias: tokens(Single, k) = 0");
+    crate::ctl::parse_formula(&net, &by_alias).unwrap();
     let pair = Expr::Tuple(sorts[3], vec![Expr::Variable(0), Expr::Variable(1)]);
     assert_eq!(net.transitions[0].arcs[0].kind, ArcKind::Input(Bag::One(pair)));
 }
