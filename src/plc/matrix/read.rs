@@ -16,6 +16,8 @@ use crate::plc::{NO_SCAN_TIME, suggestion};
 use crate::source::Source;
 
 const MAX_SENSORS: usize = 16;
+/// A column with one of these headings, or its plural, is for people, unless it names a signal.
+const REMARKS: [&str; 4] = ["COMMENT", "DESCRIPTION", "NOTE", "REMARK"];
 
 impl Matrix {
     pub(in crate::plc) fn read(
@@ -62,17 +64,26 @@ struct Reader<'a> {
     signals: HashMap<String, (Type, PlaceId)>,
 }
 
-impl Table {
-    /// The columns other than those of the causes and their voting.
-    fn beside_causes<'a>(&self, row: &'a [Field]) -> impl Iterator<Item = (usize, &'a Field)> {
-        row.iter().enumerate().filter(|&(column, _)| column != self.cause && column != self.voting)
-    }
-}
-
 impl Reader<'_> {
+    /// The row's fields other than its cause, its voting and remarks, each after its heading.
+    fn cells<'t>(
+        &self,
+        table: &'t Table,
+        row: &'t [Field],
+    ) -> impl Iterator<Item = (&'t str, &'t Field)> {
+        row.iter().enumerate().filter_map(|(column, field)| {
+            let heading = table.header.get(column).map_or("", |heading| &heading.text);
+            let key = heading.to_ascii_uppercase();
+            let is_remark =
+                REMARKS.contains(&key.trim_end_matches('S')) && !self.signals.contains_key(&key);
+            (column != table.cause && column != table.voting && !is_remark)
+                .then_some((heading, field))
+        })
+    }
+
     fn effects(&self, table: &Table) -> Result<Vec<Effect>> {
         let (mut effects, mut seen) = (Vec::new(), HashSet::new());
-        for (_, field) in table.beside_causes(&table.header).filter(|(_, f)| !f.text.is_empty()) {
+        for (_, field) in self.cells(table, &table.header).filter(|(_, f)| !f.text.is_empty()) {
             let place = self.signal(&field.text, field)?;
             let name = self.name(place).to_owned();
             if !seen.insert(place) {
@@ -105,8 +116,8 @@ impl Reader<'_> {
         }
         let needed = self.needed(&row[table.voting], sensors.len())?;
         let mut cells = Vec::new();
-        for (column, field) in table.beside_causes(row) {
-            if table.header.get(column).is_some_and(|effect| !effect.text.is_empty()) {
+        for (heading, field) in self.cells(table, row) {
+            if !heading.is_empty() {
                 cells.push(self.cell(field).map_err(|why| self.source.error_at(field.at, why))?);
             } else if !field.text.is_empty() {
                 return Err(self

@@ -44,6 +44,7 @@ fn every_way_of_saving_gives_the_same_grid() {
         CLEAN.replace(',', "\t"),
         CLEAN.to_uppercase(),
         CLEAN.to_lowercase(),
+        CLEAN.replace('\n', ",Remarks\n"),
         CLEAN.replace(',', " ,\u{a0}"),
         format!("\n{CLEAN}").replace('\n', ",,\r\n,,,\r\n\r\n,"),
         CLEAN.replace("NA1,", "NA1").replace("a1 a2 a3", "\"a1, a2,\na3\"").replace("T1", " T#1"),

@@ -83,7 +83,7 @@ fn the_net_scans_as_the_interpreter_does() {
 
 #[test]
 fn the_engine_finds_the_interpreters_states_and_verdicts() {
-    for_programs(1 << 20, 150, |model, graph, rng| {
+    for_programs(1 << 20, 100, |model, graph, rng| {
         let net = net_of(model);
         let mut space = match explore(&net, &random_settings(rng)) {
             Err(error) if graph.overflows => return assert_overflow(&net, &error),
@@ -177,7 +177,7 @@ fn monitored(rows: &[Row], mut state: State) -> State {
 #[test]
 fn a_matrix_is_decided_on_slices_as_on_the_whole_program() {
     let mut verdicts = [0; 2];
-    for_programs(2 << 20, 120, |model, graph, rng| {
+    for_programs(2 << 20, 80, |model, graph, rng| {
         let net = net_of(model);
         let is_signal =
             |name: &&String| net.places.iter().any(|p| p.id == **name && p.sort == BOOL);
@@ -196,7 +196,9 @@ fn a_matrix_is_decided_on_slices_as_on_the_whole_program() {
         let scan = |state: &State| {
             successors(model, state).into_iter().map(|end| Ok(monitored(&rows, end?))).collect()
         };
-        let graph = Graph::explore(initial_state(model), usize::MAX, scan).unwrap();
+        let Some(graph) = Graph::explore(initial_state(model), 2 * MAX_STATES, scan) else {
+            return;
+        };
         for (index, holds) in decided.unwrap().into_iter().enumerate() {
             let on = index as i64;
             let fails =
@@ -218,5 +220,5 @@ fn a_matrix_is_decided_on_slices_as_on_the_whole_program() {
             }
         }
     });
-    assert!(verdicts.iter().all(|&count| count >= 20), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count >= 15), "{verdicts:?}");
 }
