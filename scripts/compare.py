@@ -137,7 +137,8 @@ def run_peer(home: Path, net: Path, limit: float) -> Result | None:
         if b"symmetricnet" in text or b'tool="nupn"' in text:
             classes = os.pathsep.join([str(home / "Editor.jar"), str(home / "lib" / "*")])
             java = ["java", PEER_HEAP, "-Djava.awt.headless=true", "-cp", classes]
-            step(*java, "editor.cli.UnfoldingCommand", folder / "model", "-name-map", "-short-names")
+            unfold = [*java, "editor.cli.UnfoldingCommand"]
+            step(*unfold, folder / "model", "-name-map", "-short-names")
         else:
             step(tools / "GSOL", "-use-pnml-ids", "model.pnml", "-export-greatspn", "model")
         analyse = [str(tools / "DSPN-Tool"), "-nnv", "-load", "model"]
@@ -182,10 +183,11 @@ def print_summary(pairs: list[Pair], only_ours: list[str], only_peer: list[str],
     mean("whole time", pairs, lambda p: p.peer.seconds / p.ours.seconds)
     mean("its engine's time", pairs, lambda p: p.peer.engine_seconds / p.ours.seconds)
     mean(f"its engine's time, {where}", heavy, lambda p: p.peer.engine_seconds / p.ours.seconds)
-    mean("its engine's memory, on the same", heavy, lambda p: p.peer.engine_peak_mb / p.ours.peak_mb)
+    mean("its engine's memory, there", heavy, lambda p: p.peer.engine_peak_mb / p.ours.peak_mb)
     names("Only GreatSPN finished", only_peer)
     names("Slower than GreatSPN", [p.net for p in pairs if p.ours.seconds > p.peer.seconds])
-    names("Slower than its engine", [p.net for p in pairs if p.ours.seconds > p.peer.engine_seconds])
+    behind = [p.net for p in pairs if p.ours.seconds > p.peer.engine_seconds]
+    names("Slower than its engine alone", behind)
     names("Counts differ", [pair.net for pair in pairs if not pair.agrees])
 
 

@@ -95,8 +95,9 @@ def plan(arguments: argparse.Namespace) -> list[Job]:
 
 def run(jobs: list[Job], parts: Path, arguments: argparse.Namespace) -> None:
     """Has parallel leave each job's output in KEY.row and its messages in KEY.row.err."""
-    local = Path(arguments.binary)
-    binary = str(local.absolute()) if "/" in arguments.binary and local.is_file() else arguments.binary
+    binary = arguments.binary
+    if "/" in binary and Path(binary).is_file():
+        binary = str(Path(binary).absolute())
     command = ["parallel", "--null", "--max-replace-args=5", f"--jobs={arguments.jobs}"]
     command += ["--results={1}.row", "--bar" if sys.stderr.isatty() else "--silent"]
     if arguments.hosts:

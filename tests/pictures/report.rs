@@ -1,0 +1,106 @@
+use std::collections::BTreeMap;
+
+use vcd::{Command, TimescaleUnit};
+
+use crate::{Desk, HOSTILE, endless, ring};
+
+#[test]
+fn a_page_names_its_input_and_keeps_names_as_text() {
+    let desk = Desk::new();
+    desk.put("abc.ctl", "a: EG true");
+    desk.run(0, "check =net.pnml abc.ctl --report page.html");
+    let page = desk.read("page.html");
+    assert!(page.contains("=net.pnml") && page.contains(env!("CARGO_PKG_VERSION")));
+    assert!(
+        page.contains("SHA-256 26766486912a11b498584f8c90d4ae26446c81697476b1924cc67ccdeb1ee41d")
+    );
+    assert!(page.contains("&lt;/script&gt;&lt;b&gt;"));
+    assert!(!page.contains(HOSTILE) && !page.contains("<!--") && !page.contains('\u{9b}'));
+}
+
+#[test]
+fn a_long_wait_costs_the_page_next_to_nothing() {
+    let desk = Desk::new();
+    let page = |wait| {
+        desk.run(
+            1,
+            &format!("check pump.st --set WAIT=T#{wait}s --ctl AG!pump --report page.html"),
+        );
+        desk.read("page.html")
+    };
+    let (short, long) = (page(1), page(200));
+    assert!(long.contains("1 … 2,000"));
+    assert!(long.len() < short.len() + 1000, "{} and {} bytes", short.len(), long.len());
+}
+
+#[test]
+fn a_net_too_large_to_draw_gets_a_table() {
+    let desk = Desk::new();
+    desk.put("ring.pnml", &ring(301, 1));
+    desk.run(0, "check ring.pnml --ctl EF~tokens(p2)=1 --report page.html");
+    let page = desk.read("page.html");
+    assert!(page.contains("too large to draw") && !page.contains("<svg"));
+    assert!(page.contains("<th>t300</th><td>p300</td><td>p0</td>"));
+}
+
+#[test]
+fn a_run_that_a_limit_ends_still_gets_its_page() {
+    let desk = Desk::new();
+    desk.put("huge.pnml", &endless());
+    desk.run(
+        3,
+        "check huge.pnml --ctl AG~EF~init --strategy bfs --time-limit 0.5 --report page.html",
+    );
+    let page = desk.read("page.html");
+    assert!(page.contains("No full answer") && !page.contains(r#"<tr class="holds">"#));
+}
+
+/// Each variable of a scope with its changes, as in `0:0 100:1`.
+fn waves(dump: &str, scope: &str) -> BTreeMap<String, String> {
+    let mut parser = vcd::Parser::new(dump.as_bytes());
+    let header = parser.parse_header().unwrap();
+    assert_eq!(header.timescale, Some((1, TimescaleUnit::MS)));
+    let (mut time, mut changes) = (0, BTreeMap::<_, Vec<_>>::new());
+    for command in parser {
+        let (code, value) = match command.unwrap() {
+            Command::ChangeScalar(code, value) => (code, value.to_string()),
+            Command::ChangeString(code, value) => (code, value),
+            Command::ChangeVector(code, bits) => {
+                let number = u32::from_str_radix(&bits.to_string(), 2);
+                (code, number.map_or("x".into(), |number| (number as i32).to_string()))
+            }
+            Command::Timestamp(now) => {
+                time = now;
+                continue;
+            }
+            _ => continue,
+        };
+        changes.entry(code).or_default().push(format!("{time}:{value}"));
+    }
+    let wave = |item: &vcd::ScopeItem| match item {
+        vcd::ScopeItem::Var(var) => Some((var.reference.clone(), changes[&var.code].join(" "))),
+        _ => None,
+    };
+    header.find_scope(&[scope]).unwrap().items.iter().filter_map(wave).collect()
+}
+
+#[test]
+fn waveforms_have_each_value_at_its_time() {
+    let desk = Desk::new();
+    desk.put("pump.ctl", "quiet: AG !pump\nstarts: AF pump\n");
+    desk.run(1, "check pump.st pump.ctl --vcd pump.vcd");
+    let dump = desk.read("pump.vcd");
+    let quiet = waves(&dump, "quiet");
+    assert_eq!(quiet["request"], "0:0 100:1 1200:x");
+    assert_eq!(quiet["pump"], "0:0 1100:1 1200:x");
+    assert_eq!(quiet["flow"], "0:-2 1100:2 1200:x");
+    assert_eq!(quiet["phase_shown"], "0:idle 100:waiting 1100:running 1200:?");
+    assert!(waves(&dump, "starts")["trace_in_loop"].contains(":1"));
+}
+
+#[test]
+fn waveforms_need_a_controller() {
+    let desk = Desk::new();
+    assert!(desk.run(2, "check =net.pnml --vcd net.vcd").1.contains("scan cycle"));
+    assert!(!desk.path("net.vcd").exists());
+}
