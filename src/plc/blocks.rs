@@ -80,12 +80,12 @@ pub struct Instance {
 }
 
 impl Instance {
-    /// Until the preset is known, a count has the widest range that any preset gives.
+    /// Until the preset is known, a count has only the value 0.
     pub fn declare(program: &mut Program, block: Block, name: &str) -> Self {
         let first = program.variables.len();
         for (at, member) in block.memory().iter().enumerate() {
             let is_count = at == 0 && block.has_preset();
-            let (of, high) = if is_count { (Type::Integer, MAX_PRESET) } else { (Type::Bool, 1) };
+            let (of, high) = if is_count { (Type::Integer, 0) } else { (Type::Bool, 1) };
             let role = if is_count && block.is_timer() { Role::Timer } else { Role::Memory };
             let variable = Variable { name: format!("{name}.{member}"), of, initial: 0, role };
             program.add(variable, Span { low: 0, high });

@@ -204,6 +204,9 @@ impl<'a> Elaborator<'a> {
         };
         self.grow(name, block.memory().len() * (NODE_SIZE + path.len() / 16))?;
         let instance = Instance::declare(&mut self.program, block, path);
+        if let Some(&preset) = self.presets.get(path).filter(|_| block.has_preset()) {
+            self.program.ranges[instance.first].high = preset;
+        }
         let memory = (instance.first..).zip(block.memory());
         let mut scope = Scope::new(Owner::Standard(instance), prefix, name.line);
         for (variable, &name) in memory.filter(|(_, name)| !matches!(**name, "n" | "M")) {

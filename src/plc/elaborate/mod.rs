@@ -44,7 +44,22 @@ pub fn elaborate<'a>(
     file: &'a File<'a>,
     settings: &'a [Setting<'a>],
 ) -> Result<(Program, Vec<String>)> {
-    let mut elaborator = Elaborator::new(source);
+    // A counter's range comes from its call, but terms that read it earlier depend on that range.
+    // So a program with counters is worked through twice, the first time only to learn them.
+    let (program, warnings) = pass(source, file, settings, HashMap::new())?;
+    let counts = (program.variables.iter().zip(&program.ranges))
+        .filter_map(|(variable, range)| Some((variable.name.strip_suffix(".CV")?, range.high)));
+    let presets: HashMap<_, _> = counts.map(|(name, preset)| (name.into(), preset)).collect();
+    if presets.is_empty() { Ok((program, warnings)) } else { pass(source, file, settings, presets) }
+}
+
+fn pass<'a>(
+    source: &'a Source,
+    file: &'a File<'a>,
+    settings: &'a [Setting<'a>],
+    presets: HashMap<String, i64>,
+) -> Result<(Program, Vec<String>)> {
+    let mut elaborator = Elaborator { presets, ..Elaborator::new(source) };
     elaborator.define_globals(file)?;
     elaborator.match_settings(file, settings)?;
     let main = elaborator.main_unit(file)?;
@@ -59,7 +74,7 @@ pub fn elaborate<'a>(
     let scope = elaborator.instantiate(main, main.name, String::new())?;
     elaborator.program.body = elaborator.capture(|inner| inner.run(scope, main, main.name))?.1;
     timers::check_calls(source, &elaborator.program)?;
-    elaborator.close_uncalled_instances();
+    elaborator.warn_of_uncalled_instances();
     let body = std::mem::take(&mut elaborator.program.body);
     let program = elaborator.program.with_body(body);
     for unit in &file.units {
@@ -83,6 +98,8 @@ struct Elaborator<'a> {
     enumerated: HashMap<String, HashMap<usize, i64>>,
     /// By the offset of the constant's name.
     settings: HashMap<usize, &'a Setting<'a>>,
+    /// The presets of counters by their names, as far as an earlier pass has found them.
+    presets: HashMap<String, i64>,
     scopes: Vec<Scope<'a>>,
     /// The statements of the list that is being built.
     output: Vec<Statement>,
@@ -108,6 +125,7 @@ impl<'a> Elaborator<'a> {
             enumeration_at: HashMap::new(),
             enumerated: HashMap::new(),
             settings: HashMap::new(),
+            presets: HashMap::new(),
             scopes: vec![Scope::new(Owner::File, String::new(), 0)],
             output: Vec::new(),
             scratch: Vec::new(),
@@ -133,14 +151,8 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Gives the count of a timer or counter that is never called its one value.
-    fn close_uncalled_instances(&mut self) {
-        for scope in self.scopes.iter_mut().skip(1).filter(|scope| !scope.called) {
-            if let Owner::Standard(instance) = &mut scope.owner
-                && instance.block.has_preset()
-            {
-                instance.set_preset(&mut self.program, 0);
-            }
+    fn warn_of_uncalled_instances(&mut self) {
+        for scope in self.scopes.iter().skip(1).filter(|scope| !scope.called) {
             let remark = format!("`{}` is never called", scope.name());
             self.warnings.insert((&self.source.name, scope.line, remark));
         }

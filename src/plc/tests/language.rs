@@ -81,6 +81,18 @@ fn a_block_may_take_its_delay_as_an_input() {
 }
 
 #[test]
+fn a_count_has_its_range_before_the_call_that_gives_it() {
+    let net = compile(
+        "",
+        "VAR_INPUT x : BOOL; END_VAR VAR c : CTU; cube : INT (0..27); END_VAR
+         cube := c.CV * c.CV * c.CV; c(CU := x, R := FALSE, PV := 3);",
+    )
+    .net;
+    assert_eq!(values(&net, "cube"), [0, 1, 8, 27]);
+    assert!(net.scan.as_ref().unwrap().faults.is_empty());
+}
+
+#[test]
 fn settings_reach_types_and_other_constants() {
     let text = file(
         "FUNCTION_BLOCK B VAR CONSTANT TOP : INT := 1; END_VAR VAR_OUTPUT y : INT (0..9); END_VAR
