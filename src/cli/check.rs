@@ -165,10 +165,13 @@ impl Outputs {
             return Ok(());
         }
         session.announce("writing files");
-        if let Some(file) = &self.waveforms {
-            file.write(vcd(&outcome)?)?;
-        }
-        self.page.as_ref().map_or(Ok(()), |file| file.write(html(&outcome)?))
+        // Holding the session keeps a limit that has already passed from ending the run here.
+        session.update(|_| {
+            if let Some(file) = &self.waveforms {
+                file.write(vcd(&outcome)?)?;
+            }
+            self.page.as_ref().map_or(Ok(()), |file| file.write(html(&outcome)?))
+        })
     }
 }
 
