@@ -6,6 +6,8 @@ mod liveness;
 mod properties;
 mod questions;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod vacuity;
 
 pub use examination::{Answer, Examination, Examiner};

@@ -1,7 +1,6 @@
 //! Checks the user's formulas and a matrix: all verdicts first, then traces, then vacuity.
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 
 use super::findings::{Finding, Origin, Verdict};
 use super::questions::Context;
@@ -10,8 +9,9 @@ use crate::ctl::{Checker, Entry, Explanation, Formula, Paths, Property};
 use crate::error::Result;
 use crate::plc::{Counterexample, Matrix, MatrixChecker};
 
-/// The search for vacuity may take as long as all that came before it, and this much in any case.
-const LEAST_VACUITY_TIME: Duration = Duration::from_secs(5);
+/// The search for vacuity may take twice the work that came before it, shared among the true
+/// properties, and this many steps for each in any case.
+const LEAST_VACUITY_STEPS: u64 = 20_000_000;
 
 /// The verdicts are those of the entries, followed by those of the matrix.
 pub struct Verification<'a> {
@@ -105,23 +105,26 @@ impl<'a> Verification<'a> {
     }
 
     pub fn examine_vacuity(&mut self) -> Result<()> {
-        let Context { net, budget, .. } = self.context;
         let Some(checker) = &mut self.checker else { return Ok(()) };
         let holds = self.holds.get_mut().unwrap_or_else(PoisonError::into_inner);
-        let deadline = budget.elapsed() + budget.elapsed().max(LEAST_VACUITY_TIME);
+        let true_ones: Vec<_> = self.entries.iter().enumerate().filter(|e| holds[e.0]).collect();
+        let share = 2 * checker.steps() / true_ones.len().max(1) as u64;
         let mut skipped = Vec::new();
-        for (at, entry) in self.entries.iter().enumerate().filter(|(at, _)| holds[*at]) {
+        for (at, entry) in true_ones {
+            let end = checker.steps() + share.max(LEAST_VACUITY_STEPS);
+            // One hard part leaves something for the others.
             let mut decide = |weakened: &Property| {
-                (budget.elapsed() < deadline).then(|| checker.holds(weakened)).transpose()
+                checker.holds_within(weakened, end.saturating_sub(checker.steps()) / 2)
             };
-            match vacuity::examine(net, entry, &mut decide)? {
+            match vacuity::examine(self.context.net, entry, &mut decide)? {
                 Some(vacuity) => self.context.report(Finding::Vacuity(at, vacuity)),
                 None => skipped.push(&entry.property.name),
             }
         }
         if let [first, others @ ..] = &skipped[..] {
             let more = if others.is_empty() { "" } else { " and others" };
-            let warning = format!("`{first}`{more} took too long to examine for vacuity");
+            let warning =
+                format!("`{first}`{more} took too much work to examine fully for vacuity");
             self.context.report(Finding::Warning(warning));
         }
         Ok(())

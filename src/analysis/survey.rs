@@ -30,8 +30,15 @@ impl<'a> Survey<'a> {
         let context @ Context { net, budget, .. } = self.context;
         let checker = context.explore(&mut self.checker)?;
         let state = |fact| context.report(Finding::Fact(fact));
-        let mut conclude = |property: Property, holds, death| {
-            let open = Verdict::open(&property.name, property.formula.display(net), Origin::Survey);
+        let mut conclude = |property: Property, holds, death: Option<TransitionId>| {
+            let statement = match death {
+                // No formula says this of a transition inside a scan.
+                Some(id) if net.scan.is_some() => {
+                    format!("{} can always fire again", net.transitions[id].name)
+                }
+                _ => property.formula.display(net),
+            };
+            let open = Verdict::open(&property.name, statement, Origin::Survey);
             context.report(Finding::Asked(Verdict { holds: Some(holds), ..open }));
             self.verdicts.push((property, holds, death));
         };

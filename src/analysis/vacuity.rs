@@ -18,7 +18,7 @@ const MAX_PARTS: usize = 128;
 /// Each part tried expands the formula anew, so a huge formula is cut into fewer still.
 const MAX_EXPANDED: u64 = 2_000_000;
 
-/// Gives a property's value, or `None` if the time for this search has run out.
+/// Gives a property's value, or `None` if that is too much work.
 pub type Decide<'a> = &'a mut dyn FnMut(&Property) -> Result<Option<bool>>;
 
 /// One occurrence of a subformula.
@@ -46,7 +46,7 @@ impl<'a> Part<'a> {
     }
 }
 
-/// For an entry that holds. `None` if `decide` gave up before anything was found.
+/// For an entry that holds. `None` if nothing was found, but `decide` gave up on some part.
 pub fn examine(net: &Net, entry: &Entry, decide: Decide) -> Result<Option<Vacuity>> {
     let mut is_idle = |part: &Part| {
         let replacement = Replacement { path: &part.path, value: part.negated };
@@ -57,12 +57,15 @@ pub fn examine(net: &Net, entry: &Entry, decide: Decide) -> Result<Option<Vacuit
         }
     };
     let prefix = |path: &[usize]| Part::whole(&entry.clause).follow(path);
+    let mut complete = true;
     // From the right, so that of an implication whose premise is never true, the conclusion is met.
     for small in smallest_parts(&entry.clause).iter().rev() {
         match is_idle(small)? {
             Some(true) => {}
-            Some(false) => continue,
-            None => return Ok(None),
+            verdict => {
+                complete &= verdict.is_some();
+                continue;
+            }
         }
         let (mut needed, mut idle) = (0, small.path.len());
         while idle - needed > 1 {
@@ -73,7 +76,7 @@ pub fn examine(net: &Net, entry: &Entry, decide: Decide) -> Result<Option<Vacuit
         let parent = prefix(&small.path[..idle - 1]);
         return Ok(Some(describe(net, entry, &parent, small.path[idle - 1])));
     }
-    Ok(Some(Vacuity::AllPartsMatter))
+    Ok(complete.then_some(Vacuity::AllPartsMatter))
 }
 
 /// Cuts the formula into as many proper parts as can be afforded, in the order of the text.

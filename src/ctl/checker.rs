@@ -90,6 +90,23 @@ impl Checker {
         self.space().count(&satisfying)
     }
 
+    /// As [`Self::holds`], but `None` if that takes more than so many steps of work.
+    pub fn holds_within(&mut self, property: &Property, steps: u64) -> Result<Option<bool>> {
+        let (literal, _) = self.convert(property)?;
+        self.space().engine.forest.meter.begin_turn(steps, None);
+        let verdict = deep(&mut self.evaluator, |evaluator| evaluator.initially(literal));
+        self.space().engine.forest.meter.end_turns();
+        match verdict {
+            Err(Stop::Yield) => Ok(None),
+            verdict => Ok(Some(verdict?)),
+        }
+    }
+
+    /// The steps of work done so far on the state space, its exploration included.
+    pub fn steps(&self) -> u64 {
+        self.evaluator.space.engine.forest.meter.steps()
+    }
+
     /// The least and the greatest value of the sum in a reachable marking, observed or not.
     pub fn range(&mut self, sum: &[Quantity]) -> Result<(i128, i128)> {
         self.vet(sum.iter().copied())?;

@@ -155,3 +155,32 @@ fn resolve(net: &Net, names: &Names, step: &SavedStep) -> Result<Step, String> {
     });
     Ok(Step { transition, binding: binding.collect::<Result<_, _>>()? })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+    use crate::{fuzzing, pnml};
+
+    const RESULT: &str = r#"{"format_version": 1, "states": "243", "properties": [
+        {"name": "dines", "trace": {"loop_start": 0, "scans": 1, "steps": [
+            {"transition": "take_left", "binding": {"p": "p2"}},
+            {"transition": "then_right", "binding": {"p": "p2"}},
+            {"transition": "put_down", "binding": {"p": "p2"}}]}},
+        {"trace": {"steps": [], "ends_in_deadlock": true}}],
+        "error": {"kind": "unbounded", "trace": {"pump_start": 0, "steps": [
+            {"transition": "take_right", "binding": {"p": "p5"}}]}}}"#;
+
+    #[test]
+    fn fuzzed_results_are_judged_or_refused() {
+        let source = Source::new("net", include_str!("../../nets/philosophers.pnml"));
+        let net = pnml::read(&source, &Budget::unlimited()).unwrap().net;
+        let replayed = replay(&net, &Source::new("result", RESULT)).unwrap();
+        assert_eq!(Vec::from_iter(replayed.iter().map(|trace| trace.valid)), [true, false, false]);
+        fuzzing::run(&[RESULT], |source| {
+            if let Err(error) = replay(&net, source) {
+                assert!(error.to_string().starts_with("fuzzed:"), "{error}");
+            }
+        });
+    }
+}
