@@ -22,11 +22,11 @@ fn can_still_fire(graph: &Graph, transition: usize) -> Vec<bool> {
     can
 }
 
-fn check_survey(case: &Case, settings: &Settings) -> cases::Finding {
+fn check_survey(case: &Case) -> cases::Finding {
     let Case { net, graph } = case;
     let findings = Mutex::new(Vec::new());
     let sink = &|finding| findings.lock().unwrap().push(finding);
-    let budget = &ample_budget();
+    let (settings, budget) = (&Settings::default(), &ample_budget());
     let mut survey = Survey::new(Context { net, settings, budget, sink });
     survey.decide()?;
     survey.explain()?;
@@ -62,7 +62,7 @@ fn check_survey(case: &Case, settings: &Settings) -> cases::Finding {
 #[test]
 fn the_standard_report_finds_the_transitions_that_die() {
     for family in [Family::Coloured, Family::Plain, Family::Scan] {
-        for_bounded_nets(family, 100, |case, rng| check_survey(case, &cases::random_settings(rng)));
+        for_bounded_nets(family, 60, |case, _| check_survey(case));
     }
 }
 

@@ -27,8 +27,10 @@ pub struct Names<'a> {
 pub struct Directory<'a> {
     kind: &'static str,
     entries: Vec<[&'a str; 2]>,
+    /// Which of the two is looked up first.
+    first: usize,
     ignores_case: bool,
-    /// By id, by name, and by either in lower case. `None` where several share the key.
+    /// By each of the two, then by each in lower case. `None` where several share the key.
     tables: [OnceCell<HashMap<Cow<'a, str>, Option<usize>>>; 4],
 }
 
@@ -113,12 +115,12 @@ impl<'a> Names<'a> {
         self.colours[sort].get_or_init(|| {
             let entries = match &self.net.sorts[sort].kind {
                 SortKind::Enumeration(all) | SortKind::Partition { elements: all, .. } => {
-                    all.iter().map(|constant| [&*constant.name, &constant.id]).collect()
+                    all.iter().map(|constant| [&*constant.id, &constant.name]).collect()
                 }
-                SortKind::Bool => vec![["false", "FALSE"], ["true", "TRUE"]],
+                SortKind::Bool => vec![["FALSE", "false"], ["TRUE", "true"]],
                 _ => vec![["dot"; 2]],
             };
-            Directory::new(self.net, "colour", entries)
+            Directory { first: 1, ..Directory::new(self.net, "colour", entries) }
         })
     }
 }
@@ -126,7 +128,7 @@ impl<'a> Names<'a> {
 impl<'a> Directory<'a> {
     fn new(net: &Net, kind: &'static str, all: impl IntoIterator<Item = [&'a str; 2]>) -> Self {
         let (entries, ignores_case) = (all.into_iter().collect(), net.scan.is_some());
-        Self { kind, entries, ignores_case, tables: Default::default() }
+        Self { kind, entries, first: 0, ignores_case, tables: Default::default() }
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -151,7 +153,7 @@ impl<'a> Directory<'a> {
             let entries = self.tables[table].get_or_init(|| {
                 let mut entries = HashMap::with_capacity(self.entries.len());
                 for (at, entry) in self.entries.iter().enumerate() {
-                    let slot = entries.entry(key(table, entry[table % 2]));
+                    let slot = entries.entry(key(table, entry[(table + self.first) % 2]));
                     slot.and_modify(|shared| *shared = None).or_insert(Some(at));
                 }
                 entries

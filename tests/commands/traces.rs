@@ -13,9 +13,9 @@ fn a_step_shows_its_binding_and_only_what_changed() {
 
 #[test]
 fn a_loop_is_marked() {
-    let ring = net("a=1 b c", &["enter: a > b", "out: b > c", "back: c > b"]);
+    let ring = net("a=1 b", &["enter: a > b", "spin: b > b"]);
     let text = feed(&ring, &["check", "-", "--ctl", "AF deadlock"]).text(1);
-    assert!(text.contains("-- the loop begins here\n       2  out"), "{text}");
+    assert!(text.contains("-- the loop begins here\n       2  spin"), "{text}");
     assert!(text.contains("back to step 2, and so on for ever"), "{text}");
 }
 
