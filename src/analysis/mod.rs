@@ -11,7 +11,7 @@ mod tests;
 mod vacuity;
 
 pub use examination::{Answer, Examination, Examiner};
-pub use findings::{Fact, Finding, Origin, Sink, Size, Vacuity, Verdict};
+pub use findings::{Fact, Finding, Origin, Size, Vacuity, Verdict};
 pub use properties::Verification;
 pub use questions::Context;
 pub use survey::Survey;

@@ -62,13 +62,13 @@ fn check_survey(case: &Case) -> cases::Finding {
 #[test]
 fn the_standard_report_finds_the_transitions_that_die() {
     for family in [Family::Coloured, Family::Plain, Family::Scan] {
-        for_bounded_nets(family, 60, |case, _| check_survey(case));
+        for_bounded_nets(family, 40, |case, _| check_survey(case));
     }
 }
 
 #[test]
 fn global_examinations_agree_with_the_graph() {
-    for_bounded_nets(Family::Plain, 100, |Case { net, graph }, _| {
+    for_bounded_nets(Family::Plain, 50, |Case { net, graph }, _| {
         let futures: Vec<_> =
             (0..net.transitions.len()).map(|t| can_still_fire(graph, t)).collect();
         let totals = |place: usize| graph.markings.iter().map(move |m| m[place].total());

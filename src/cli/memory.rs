@@ -11,14 +11,18 @@ pub const MB: u64 = 1 << 20;
 
 /// The share of the machine or container that a run takes unless told otherwise.
 const USUAL_PERCENT: u64 = 85;
-/// Tables that double and the stacks of threads reserve far more addresses than they fill.
-const ADDRESS_SPACE_PERCENT: u64 = 45;
+/// The addresses that the stacks and heaps of threads reserve, and hardly fill.
+const RESERVED_ADDRESSES: u64 = 512 * MB;
+/// Of the rest, since a table that doubles reserves far more than it has filled.
+const ADDRESS_SPACE_PERCENT: u64 = 40;
 
 /// The limit in bytes. A limit on the address space lowers even one that was `asked` for, since
 /// running into it aborts the process.
 pub fn limit(asked: Option<u64>) -> Option<u64> {
     let usual = || Some(least(machine(), container())? / 100 * USUAL_PERCENT);
-    let addresses = address_space().map(|bytes| bytes / 100 * ADDRESS_SPACE_PERCENT);
+    let addresses = address_space().map(|bytes| {
+        (bytes.saturating_sub(RESERVED_ADDRESSES) / 100 * ADDRESS_SPACE_PERCENT).max(bytes / 16)
+    });
     least(asked.or_else(usual), addresses)
 }
 
