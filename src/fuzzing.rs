@@ -100,17 +100,16 @@ fn lines(text: &str) -> Vec<Range<usize>> {
 fn elements(text: &str) -> Vec<Range<usize>> {
     let (mut open, mut found) = (Vec::new(), Vec::new());
     let is_xml = text.contains("</");
+    let openers: &[u8] = if is_xml { b"<" } else { b"([{" };
     for (at, _) in text.char_indices() {
         let end = match text.as_bytes()[at..] {
             [b'<', b'/', ..] | [b'/', b'>', ..] if is_xml => text[at..].find('>'),
             [b')' | b']' | b'}', ..] if !is_xml => Some(0),
-            [first, ..] => {
-                if if is_xml { first == b'<' } else { b"([{".contains(&first) } {
-                    open.push(at);
-                }
+            [first, ..] if openers.contains(&first) => {
+                open.push(at);
                 None
             }
-            [] => None,
+            _ => None,
         };
         found.extend(end.and_then(|end| Some(open.pop()?..at + end + 1)));
     }

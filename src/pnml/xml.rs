@@ -13,8 +13,8 @@ const MAX_ENTITIES: usize = 256;
 const MAX_ENTITY_MB: usize = 64;
 /// The parser follows no more references from within one reference.
 const NESTED_REFERENCES: usize = 256;
-/// What the tree takes for each `<`: a node of text or markup, and a share of the attributes.
-const BYTES_PER_TAG: usize = 170;
+/// What the parser sets aside for each `<` and each `=`: a node, or an attribute.
+const BYTES_PER_ITEM: usize = 72;
 const STEPS_BETWEEN_CHECKS: usize = 4096;
 const QUOTED_CHARS: usize = 60;
 
@@ -87,7 +87,9 @@ pub fn parse<'a>(source: &'a Source, budget: &Budget) -> error::Result<Document<
         );
         return Err(source.error_at(skipped + first, cause));
     }
-    budget.reserve(text.bytes().filter(|&byte| byte == b'<').count() * BYTES_PER_TAG)?;
+    budget.reserve(
+        text.bytes().filter(|&byte| byte == b'<' || byte == b'=').count() * BYTES_PER_ITEM,
+    )?;
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     Document::parse_with_options(text, options).map_err(|fault| {
         use roxmltree::Error::*;
@@ -101,6 +103,7 @@ pub fn parse<'a>(source: &'a Source, budget: &Budget) -> error::Result<Document<
                 let cause = "the XML ends before its elements are closed; is the file cut short?";
                 return source.error_at(source.text.trim_end().len(), cause);
             }
+            UnknownToken(_) => "stray text, or markup outside the root element".into(),
             EntityReferenceLoop(_) => "entity expansion exceeds the limit on nesting".into(),
             UnknownEntityReference(name, _) => {
                 format!("the entity {} is not in the file, and none is fetched", quoted(&name))

@@ -17,6 +17,7 @@ fn broken_files_are_refused() {
     assert_refused("p -> t", "not PNML");
     assert_refused("<html><body/></html>", "<html> holds no <net>");
     assert_refused("<pnml><net></pnml>", "malformed XML");
+    assert_refused("<pnml/> and more", "stray text");
     for cut in 1..whole.len() {
         assert_refused(&whole[..cut], "XML");
     }
