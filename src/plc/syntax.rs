@@ -96,7 +96,7 @@ pub enum Form<'a> {
     Path(Path<'a>),
     /// A literal after the name of its type, which is the first token.
     Typed(Box<Expression<'a>>),
-    Call(Call<'a>),
+    Call(Box<Call<'a>>),
     Not(Box<Expression<'a>>),
     /// A minus if true, else a plus.
     Sign(bool, Box<Expression<'a>>),

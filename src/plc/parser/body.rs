@@ -167,7 +167,7 @@ impl<'a> Parser<'a> {
             return Ok(inner);
         }
         let form = if self.at_name() && self.ahead(1).is("(") {
-            Form::Call(self.call()?)
+            Form::Call(Box::new(self.call()?))
         } else if self.at_name() {
             Form::Path(self.path()?)
         } else if start.kind == Kind::Prefix || ["NOT", "-", "+"].iter().any(|t| start.is(t)) {

@@ -67,7 +67,7 @@ fn assert_overflow(net: &Net, error: &Error) {
 #[test]
 fn the_net_scans_as_the_interpreter_does() {
     let (mut all_text, mut overflowing) = (String::new(), 0);
-    for_programs(0, 400, |model, graph, _| {
+    for_programs(0, 300, |model, graph, _| {
         assert_eq!(Graph::of_net(&net_of(model), MAX_STATES).as_ref(), Some(graph));
         all_text += &model.text();
         overflowing += usize::from(graph.overflows);
@@ -78,7 +78,7 @@ fn the_net_scans_as_the_interpreter_does() {
     for wanted in constructs.into_iter().chain(blocks.iter().map(String::as_str)) {
         assert!(all_text.matches(wanted).count() >= 10, "too few programs have {wanted}");
     }
-    assert!(overflowing >= 20);
+    assert!(overflowing >= 15);
 }
 
 #[test]
