@@ -18,9 +18,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use matrix::{
-    Cause, Cell, Counterexample, Effect, Failure, Matrix, MatrixChecker, MatrixProperty,
-};
+pub use matrix::{Counterexample, Failure, Matrix, MatrixChecker};
 
 use self::elaborate::Setting;
 use crate::error::Result;

@@ -69,8 +69,8 @@ impl<'a> MatrixChecker<'a> {
         let (sentence, causes) =
             sentence::describe(matrix, property, |row| monitor.signal(row, &end));
         let mut trace = lift(&run, &monitor.lowered, &matrix.whole, &budget)?;
-        trace.legs.push(Leg { end: trace.steps.len(), shows: sentence.clone() });
-        Ok(Some(Counterexample { trace, sentence, causes }))
+        trace.legs.push(Leg { end: trace.steps.len(), shows: sentence });
+        Ok(Some(Counterexample { trace, causes }))
     }
 
     fn prepare(&mut self, property: &MatrixProperty) -> Result<(&Monitor, &mut Checker, Property)> {

@@ -85,10 +85,9 @@ pub struct MatrixProperty {
 /// A shortest run to a failure.
 #[derive(Clone, Debug)]
 pub struct Counterexample {
-    /// A replayed run of the controller's net. Its one leg shows `sentence`.
+    /// A replayed run of the controller's net. Its one leg is a sentence that names the effect, and
+    /// the causes that demand it or are missing.
     pub trace: Trace,
-    /// Names the effect, and the causes that demand it or are missing.
-    pub sentence: String,
     /// The rows that the sentence names, as indices into [`Matrix::causes`].
     pub causes: Vec<usize>,
 }

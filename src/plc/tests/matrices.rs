@@ -108,13 +108,13 @@ fn a_failure_names_the_effect_and_its_causes() {
     assert_eq!(matrix_verdicts(&mut checker).unwrap(), [false, true, false, false]);
     let demand = checker.explain(0).unwrap().unwrap();
     assert_eq!(
-        demand.sentence,
+        demand.trace.legs[0].shows,
         "trip is off although it is demanded: 2oo3 of (a1 a2 a3) has been on for 1.5s and \
          stop is off"
     );
     assert_eq!((demand.trace.scans, demand.causes), (Some(16), vec![0, 1]));
     assert!(checker.explain(1).unwrap().is_none());
-    let spurious = checker.explain(3).unwrap().unwrap().sentence;
+    let spurious = checker.explain(3).unwrap().unwrap().trace.legs.remove(0).shows;
     assert_eq!(spurious, "vent is on although nothing demands it: 2oo3 of (a1 a2 a3) is off");
 }
 

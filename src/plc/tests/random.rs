@@ -216,7 +216,7 @@ fn a_matrix_is_decided_on_slices_as_on_the_whole_program() {
                     }
                 };
                 found.trace.replay(&net, watch).unwrap();
-                assert!(fails(&state) && !found.causes.is_empty(), "{}", found.sentence);
+                assert!(fails(&state) && !found.causes.is_empty(), "{:?}", found.trace.legs);
             }
         }
     });
