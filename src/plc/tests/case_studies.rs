@@ -149,6 +149,8 @@ fn interlocks_against_their_matrices() {
         assert_eq!(failures(folder, folder, "", "matrix.csv"), "");
         assert_eq!(failures(folder, "faulty", "", "matrix.csv"), faults);
     }
-    let longest = failures("interlock-3x2", "faulty", "C_DELAY=T#3300s", "matrix-3000s.csv");
-    assert_eq!(longest, "FD_D@20001 ST_E@1");
+    let longest = failures("interlock-3x2", "interlock-3x2", "C_DELAY=T#3000s", "matrix-3000s.csv");
+    assert_eq!(longest, "");
+    let early = failures("interlock-3x2", "interlock-3x2", "C_DELAY=T#60s", "matrix-3000s.csv");
+    assert_eq!(early, "ST_D@401");
 }
