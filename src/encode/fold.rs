@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::analysis::Analysis;
 use super::colours::Rule;
+use super::counter::{Adder, Counter};
 use super::guard::{Guard, GuardForest};
 use super::pieces::Piece;
 use super::relation::{Level, Merge, NEVER, Product, Relation, Relations};
@@ -26,6 +27,8 @@ struct Fold<'a> {
     level_of: &'a [Level],
     /// The pieces that are complete once so many variables are bound.
     ready: Vec<Vec<&'a Piece<'a>>>,
+    /// For each variable, the counter that it is. Its pieces are not among the ready ones.
+    counters: Vec<Option<Counter>>,
     /// For each variable, the last entry of `ready` that uses it.
     last_use: Vec<usize>,
     binding: Vec<Colour>,
@@ -42,14 +45,15 @@ pub fn fold(
 ) -> Result<Relation, Stop> {
     let variables = forest.order().len();
     let (mut ready, mut last_use) = (vec![Vec::new(); variables + 1], vec![0; variables]);
-    for piece in &rule.pieces {
+    let counters: Vec<_> = (0..variables).map(|v| Counter::of(analysis.net, &analysis.slots, &rule.pieces, v)).collect();
+for piece in rule.pieces.iter().filter(|piece| piece.variables.iter().all(|&v| counters[v].is_none())) {
         let bound = forest.depths_of(&piece.variables).last().map_or(0, |depth| depth + 1);
         ready[bound].push(piece);
         piece.variables.iter().for_each(|&v| last_use[v] = last_use[v].max(bound));
     }
     let (binding, known) = (vec![0; variables], HashMap::new());
     let mut fold =
-        Fold { analysis, forest, relations, meter, level_of, ready, last_use, binding, known };
+        Fold { analysis, forest, relations, meter, level_of, ready, counters, last_use, binding, known };
     let summed = fold.bound(0, rule.guard)?;
     Ok(relations.rewrite(meter, Merge::Sum, &[summed], &|changes| analysis.complete(changes))?[0])
 }
@@ -93,7 +97,13 @@ impl Fold<'_> {
     ) -> Result<(), Stop> {
         let variable = self.forest.order()[depth];
         let span = Span { low: span.low.max(block.low), high: span.high.min(block.high) };
-        if self.last_use[variable] == 0 {
+        if let Some(counter) = self.counters[variable] {
+let (net, slots, level_of) = (self.analysis.net, &self.analysis.slots, self.level_of);
+let mut adder = Adder { slots, level_of, relations: self.relations, meter: self.meter };
+let own = adder.relation(counter, &net.sorts[net.places[counter.place].sort], span)?;
+let below = self.bound(depth + 1, child)?;
+parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
+} else if self.last_use[variable] == 0 {
             let each = self.bound(depth + 1, child)?;
             parts.push(self.relations.scale(self.meter, each, span.high.abs_diff(span.low) + 1)?);
         } else if span.high - span.low < UNCUT_SPAN {

@@ -8,6 +8,7 @@ mod blocks;
 mod canonical;
 mod change;
 mod colours;
+mod counter;
 mod dataflow;
 mod events;
 mod exclusive;

@@ -66,13 +66,13 @@ impl Forest {
         Self {
             store: Store::new(),
             stack: Vec::new(),
-            pairs: Cache::new(2, tuning.max_cache_bits),
+            pairs: Cache::new(2, std::env::var("PB").map_or(tuning.max_cache_bits, |v| v.parse().unwrap())),
             unary: Cache::new(1, tuning.max_cache_bits),
             binary: Cache::new(2, tuning.max_cache_bits),
             meter,
             held: Vec::new(),
             always_collect: tuning.always_collect,
-            collect_at: if tuning.always_collect { 0 } else { FIRST_COLLECTION },
+            collect_at: if tuning.always_collect { 0 } else { std::env::var("FC").map_or(FIRST_COLLECTION, |v| 1 << v.parse::<u32>().unwrap()) },
             census_at: usize::MAX,
             peak: 0,
         }

@@ -85,51 +85,30 @@ impl Forward<'_> {
     }
 
     /// Fires the moves of the closure from the edges that have grown, until none has.
-    fn close(&mut self, level: Level, base: usize, closure: Relation) -> Result<(), Stop> {
-        let mut again = true;
-        while std::mem::take(&mut again) {
-            // Up and then down, so that a chain of moves in either direction takes one sweep.
-            let mut position = base;
-            while position < self.forest.stack.len() {
-                self.fire_from(level, base, position, closure)?;
-                position += 1;
-            }
-            for position in (base..position).rev() {
-                again |= self.fire_from(level, base, position, closure)?;
-            }
-            self.forest.meter.spend((position - base) / 16)?;
-        }
-        Ok(())
-    }
-
-    /// Returns whether any edge grew.
-    #[inline(always)]
-    fn fire_from(
-        &mut self,
-        level: Level,
-        base: usize,
-        position: usize,
-        closure: Relation,
-    ) -> Result<bool, Stop> {
+///
+/// The newest such edge goes first. Where tokens drain from a level, that finishes the far end
+/// before the edges that feed it fire again; sweeps in turn take three to ten times the work.
+fn close(&mut self, level: Level, base: usize, closure: Relation) -> Result<(), Stop> {
+    let mut end = self.forest.stack.len();
+    while end > base {
+        let position = end - 1;
         let state = self.forest.stack[position].state;
+        end = position;
         if !std::mem::take(&mut self.seats[state as usize].grown) {
-            return Ok(false);
+            continue;
         }
-        let mut grew = false;
         for at in self.relations.row(&mut self.forest.meter, closure, level, state)?.moves() {
-            let next = self.relations.move_at(at);
-            grew |= self.step(
-                level,
-                base,
-                self.forest.stack[position].child,
-                (next.to, next.below),
-                closure,
-            )?;
+            let (next, child) = (self.relations.move_at(at), self.forest.stack[position].child);
+            if let Some(grown) = self.step(level, base, child, (next.to, next.below), closure)? {
+                end = end.max(grown + 1);
+            }
         }
-        Ok(grew)
+        self.forest.meter.spend(1)?;
     }
+    Ok(())
+}
 
-    /// Fires `below` on `child`, and adds the result to the edge of `to`. Returns whether that grew.
+/// Fires `below` on `child`, and adds the result to the edge of `to`. Returns its position if it grew.
     #[inline(always)]
     fn step(
         &mut self,
@@ -138,7 +117,7 @@ impl Forward<'_> {
         child: Node,
         (to, below): (State, Relation),
         closure: Relation,
-    ) -> Result<bool, Stop> {
+    ) -> Result<Option<usize>, Stop> {
         let closure_below = if self.relations.is_generalized() {
             self.relations.row(&mut self.forest.meter, closure, level, to)?.stay
         } else {
@@ -146,7 +125,7 @@ impl Forward<'_> {
         };
         let fired = self.fire(level - 1, child, below, closure_below)?;
         if fired == EMPTY {
-            return Ok(false);
+            return Ok(None);
         }
         if to as usize >= self.seats.len() {
             self.seats.resize(self.relations.state_count(), Seat::default());
@@ -156,7 +135,7 @@ impl Forward<'_> {
             Some(&Edge { state, child: held }) if state == to && position >= base => {
                 let united = self.forest.unite_nodes(held, fired)?;
                 if united == held {
-                    return Ok(false);
+                    return Ok(None);
                 }
                 self.forest.stack[position].child = united;
             }
@@ -166,6 +145,6 @@ impl Forward<'_> {
             }
         }
         self.seats[to as usize] = Seat { position: position as u32, grown: true };
-        Ok(true)
+        Ok(Some(position))
     }
 }

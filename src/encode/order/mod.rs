@@ -125,7 +125,7 @@ impl Orderer<'_> {
     }
 
     fn ties(&self, meter: &mut Meter, order: &[Vertex]) -> Result<Ties, Stop> {
-        Ok(Ties::new(self.graph, &self.invariants(meter, order)?, INVARIANT_WEIGHT))
+        Ok(Ties::new(self.graph, &self.invariants(meter, order)?, std::env::var("IW").map_or(INVARIANT_WEIGHT, |v| v.parse().unwrap())))
     }
 
     fn cheapest(
