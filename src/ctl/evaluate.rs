@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::normal::{Literal, Term, Terms};
 use crate::budget::Stop;
 use crate::mdd::Set;
-use crate::saturation::StateSpace;
+use crate::saturation::{Engine, StateSpace};
 
 #[derive(Clone)]
 pub struct Evaluator {
@@ -161,33 +161,39 @@ impl Evaluator {
             return Ok(operand);
         }
         let (ending, step) = (self.ending(&operand)?, self.space.step());
+        let repeating = self.space.repeating_step()?;
         let conditions = fairness
             .iter()
             .map(|&condition| self.satisfying(condition))
             .collect::<Result<Vec<_>, _>>()?;
         let engine = &mut self.space.engine;
-        let mut endless = match self.shrunk.get(&literal) {
-            Some(shrunk) => shrunk.clone(),
-            None => engine.forest.difference(&operand, &ending)?,
+        let others = engine.forest.difference(&operand, &ending)?;
+        let excludes = |engine: &mut Engine, set: &Set| {
+            matters.map_or(Ok(false), |one| Ok(engine.forest.intersection(one, set)?.is_empty()))
         };
+        if excludes(engine, &others)? {
+            return Ok(ending);
+        }
+        // Shrinks to the markings that can go on for ever by the steps of cycles alone.
+        let mut endless = self.shrunk.get(&literal).unwrap_or(&others).clone();
         loop {
-            if matters
-                .map(|one| engine.forest.intersection(one, &endless))
-                .transpose()?
-                .is_some_and(|s| s.is_empty())
-            {
-                return Ok(ending);
-            }
             let before = endless.clone();
-            endless = engine.preimage(&endless, step, &endless)?;
+            endless = engine.preimage(&endless, repeating, &endless)?;
             for condition in &conditions {
                 let met = engine.forest.intersection(&endless, condition)?;
-                endless = engine.reach_back(&met, step, &endless)?;
+                endless = engine.reach_back(&met, repeating, &endless)?;
             }
             self.shrunk.insert(literal, endless.clone());
             if endless == before {
-                return engine.forest.union(&ending, &endless);
+                break;
+            }
+            if repeating == step && excludes(engine, &endless)? {
+                return Ok(ending);
             }
         }
+        if repeating != step {
+            endless = engine.reach_back(&endless, step, &others)?;
+        }
+        engine.forest.union(&ending, &endless)
     }
 }

@@ -38,8 +38,10 @@ impl<'a> Analysis<'a> {
         meter.budget().reserve(colours.iter().map(Vec::len).sum::<usize>() * 64)?;
         let slots = Slots::new(net, settings, &habits, colours, &places)?;
         let listed = settings.tuning.listed_bindings;
-        let wide =
-            rules.iter_mut().map(|rule| is_wide(meter, net, rule, &slots, listed)).collect::<Result<_, _>>()?;
+        let wide = rules
+            .iter_mut()
+            .map(|rule| is_wide(meter, net, rule, &slots, listed))
+            .collect::<Result<_, _>>()?;
         let guard_nodes =
             rules.iter().filter_map(|rule| Some(rule.forest.as_ref()?.size(rule.guard))).sum();
         Ok(Self { net, habits, rules, wide, transitions, slots, guard_nodes })
@@ -85,12 +87,18 @@ impl<'a> Analysis<'a> {
 }
 
 /// Folding costs about as much as listing the largest piece, so it pays only far above that.
-fn is_wide(meter: &mut Meter, net: &Net, rule: &mut Rule, slots: &Slots, listed: u64) -> Result<bool, Stop> {
+fn is_wide(
+    meter: &mut Meter,
+    net: &Net,
+    rule: &mut Rule,
+    slots: &Slots,
+    listed: u64,
+) -> Result<bool, Stop> {
     let Some(forest) = &mut rule.forest else { return Ok(false) };
     if (0..forest.order().len()).any(|v| Counter::of(net, slots, &rule.pieces, v).is_some()) {
-return Ok(rule.guard != NO_BINDING);
-}
-let bindings = forest.count(rule.guard, &(0..forest.order().len()).collect::<Vec<_>>());
+        return Ok(rule.guard != NO_BINDING);
+    }
+    let bindings = forest.count(rule.guard, &(0..forest.order().len()).collect::<Vec<_>>());
     if bindings <= listed as f64 || listed == 0 {
         return Ok(bindings > listed as f64);
     }

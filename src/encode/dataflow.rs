@@ -84,32 +84,36 @@ impl Dataflow {
         mentioned.extend(0..net.places.len());
         mentioned.retain(|&place| !std::mem::replace(&mut seen[place], true));
         let mut moment = vec![None; net.places.len()];
-for (rank, &place) in mentioned.iter().enumerate() {
-moment[place] = sources[place].iter().filter_map(|&source| moment[source]).max().or(Some(rank));
-}
-mentioned.sort_by_key(|&place| moment[place]);
-Self { sources, program_order: mentioned }
+        for (rank, &place) in mentioned.iter().enumerate() {
+            moment[place] =
+                sources[place].iter().filter_map(|&source| moment[source]).max().or(Some(rank));
+        }
+        mentioned.sort_by_key(|&place| moment[place]);
+        Self { sources, program_order: mentioned }
     }
 
     /// One event for each variable, over itself and its readers: a value crosses a cut only once,
-/// however many read it on the far side.
-pub fn events(&self, analysis: &Analysis) -> Interner<Touch> {
-let mut readers: Vec<_> = (0..self.sources.len()).map(|place| Places::from([place])).collect();
-for (reader, sources) in self.sources.iter().enumerate() {
-sources.iter().for_each(|&source| { readers[source].insert(reader); });
-}
-let mut events = Interner::default();
-for &place in &self.program_order {
-let touch = |&other: &PlaceId| {
-let (take, give) = ((other == place).into(), (other != place).into());
-analysis.slots.of_place(other).map(move |slot| Touch { slot, take, give })
-};
-events.intern(&readers[place].iter().flat_map(touch).collect::<Vec<_>>());
-}
-events
-}
+    /// however many read it on the far side.
+    pub fn events(&self, analysis: &Analysis) -> Interner<Touch> {
+        let mut readers: Vec<_> =
+            (0..self.sources.len()).map(|place| Places::from([place])).collect();
+        for (reader, sources) in self.sources.iter().enumerate() {
+            sources.iter().for_each(|&source| {
+                readers[source].insert(reader);
+            });
+        }
+        let mut events = Interner::default();
+        for &place in &self.program_order {
+            let touch = |&other: &PlaceId| {
+                let (take, give) = ((other == place).into(), (other != place).into());
+                analysis.slots.of_place(other).map(move |slot| Touch { slot, take, give })
+            };
+            events.intern(&readers[place].iter().flat_map(touch).collect::<Vec<_>>());
+        }
+        events
+    }
 
-/// The places that depend on nothing, and that this one depends on through any chain.
+    /// The places that depend on nothing, and that this one depends on through any chain.
     pub fn inputs_of(&self, place: PlaceId) -> Places {
         let (mut seen, mut pending) = (Places::from([place]), vec![place]);
         while let Some(next) = pending.pop() {

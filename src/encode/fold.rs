@@ -45,15 +45,29 @@ pub fn fold(
 ) -> Result<Relation, Stop> {
     let variables = forest.order().len();
     let (mut ready, mut last_use) = (vec![Vec::new(); variables + 1], vec![0; variables]);
-    let counters: Vec<_> = (0..variables).map(|v| Counter::of(analysis.net, &analysis.slots, &rule.pieces, v)).collect();
-for piece in rule.pieces.iter().filter(|piece| piece.variables.iter().all(|&v| counters[v].is_none())) {
+    let counters: Vec<_> = (0..variables)
+        .map(|v| Counter::of(analysis.net, &analysis.slots, &rule.pieces, v))
+        .collect();
+    for piece in
+        rule.pieces.iter().filter(|piece| piece.variables.iter().all(|&v| counters[v].is_none()))
+    {
         let bound = forest.depths_of(&piece.variables).last().map_or(0, |depth| depth + 1);
         ready[bound].push(piece);
         piece.variables.iter().for_each(|&v| last_use[v] = last_use[v].max(bound));
     }
     let (binding, known) = (vec![0; variables], HashMap::new());
-    let mut fold =
-        Fold { analysis, forest, relations, meter, level_of, ready, counters, last_use, binding, known };
+    let mut fold = Fold {
+        analysis,
+        forest,
+        relations,
+        meter,
+        level_of,
+        ready,
+        counters,
+        last_use,
+        binding,
+        known,
+    };
     let summed = fold.bound(0, rule.guard)?;
     Ok(relations.rewrite(meter, Merge::Sum, &[summed], &|changes| analysis.complete(changes))?[0])
 }
@@ -98,12 +112,12 @@ impl Fold<'_> {
         let variable = self.forest.order()[depth];
         let span = Span { low: span.low.max(block.low), high: span.high.min(block.high) };
         if let Some(counter) = self.counters[variable] {
-let (net, slots, level_of) = (self.analysis.net, &self.analysis.slots, self.level_of);
-let mut adder = Adder { slots, level_of, relations: self.relations, meter: self.meter };
-let own = adder.relation(counter, &net.sorts[net.places[counter.place].sort], span)?;
-let below = self.bound(depth + 1, child)?;
-parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
-} else if self.last_use[variable] == 0 {
+            let (net, slots, level_of) = (self.analysis.net, &self.analysis.slots, self.level_of);
+            let mut adder = Adder { slots, level_of, relations: self.relations, meter: self.meter };
+            let own = adder.relation(counter, &net.sorts[net.places[counter.place].sort], span)?;
+            let below = self.bound(depth + 1, child)?;
+            parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
+        } else if self.last_use[variable] == 0 {
             let each = self.bound(depth + 1, child)?;
             parts.push(self.relations.scale(self.meter, each, span.high.abs_diff(span.low) + 1)?);
         } else if span.high - span.low < UNCUT_SPAN {

@@ -9,6 +9,7 @@ mod canonical;
 mod change;
 mod colours;
 mod counter;
+mod cycles;
 mod dataflow;
 mod events;
 mod exclusive;
@@ -183,6 +184,19 @@ impl Encoding {
         let at_rest = |changes: &mut Vec<Change>| changes.iter().all(|change| !change.in_passing);
         let effects =
             self.relations.rewrite(meter, Merge::Union, &self.bindings.concat(), &at_rest)?;
+        self.relations.merge(meter, Merge::Union, effects)
+    }
+
+    /// A part of the step relation that has every step of every cycle.
+    pub fn repeating(&mut self, meter: &mut Meter, net: &Net) -> Result<Relation, Stop> {
+        if self.scan.is_some() || net.has_priorities() {
+            return Ok(self.scan.unwrap_or(self.firing));
+        }
+        let mut effects = self.bindings.concat();
+        let mut repeats =
+            cycles::may_repeat(&self.relations, &effects, self.slots.len()).into_iter();
+        effects.retain(|_| repeats.next() == Some(true));
+        let effects = self.relations.rewrite(meter, Merge::Union, &effects, &|_| true)?;
         self.relations.merge(meter, Merge::Union, effects)
     }
 

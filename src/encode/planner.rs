@@ -62,8 +62,7 @@ impl<'a> Planner<'a> {
             let mut events = Events::new(meter, &analysis)?;
             let may_reduce =
                 settings.counts_only && settings.levels == Levels::Auto && !net.has_priorities();
-            if may_reduce && std::env::var("NORED").is_err() && agglomerate(&mut analysis, &events)
-            {
+            if may_reduce && agglomerate(&mut analysis, &events) {
                 events = Events::new(meter, &analysis)?;
             }
             exclusive = exclusive_sets(meter, &analysis, &events)?;
@@ -96,6 +95,11 @@ impl<'a> Planner<'a> {
     /// The size of the unfolded net, as a measure of the work that encoding it takes.
     pub fn size(&self) -> usize {
         self.slots.len() + self.events().iter().map(<[_]>::len).sum::<usize>()
+    }
+
+    /// Whether some event only looks at a slot. Otherwise generalized saturation is the classic kind.
+    pub fn has_reads(&self) -> bool {
+        self.events().iter().flatten().any(|touch| touch.take == touch.give)
     }
 
     fn events(&self) -> &Interner<Touch> {
@@ -152,6 +156,7 @@ impl<'a> Planner<'a> {
             graph: &graph,
             units: &units,
             flows: flows.as_deref(),
+            invariant_weight: plan.invariant_weight,
             place_rank: &self.place_rank,
         };
         let mut order = match plan.source {

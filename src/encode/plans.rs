@@ -36,6 +36,10 @@ pub struct Plan {
     pub generalized: bool,
     /// The share of inputs that two counters of a program must have in common to be interleaved.
     pub likeness: f64,
+    /// How much all invariants weigh against all events when an order is judged.
+    pub invariant_weight: f64,
+    /// The part of the work of a race that this plan gets, against 1 for a favourite.
+    pub share: f64,
 }
 
 pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
@@ -48,6 +52,8 @@ pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
         upside_down,
         generalized: settings.tuning.generalized.unwrap_or(generalized),
         likeness: 0.6,
+        invariant_weight: 1.0,
+        share: 1.0,
     };
     if let Ok(text) = std::env::var("PLAN") {
         let one = |text: &str| {
@@ -89,17 +95,22 @@ pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
             alike(0.6, Polished(Order::File), false),
             alike(0.6, Single(Order::File), false),
             alike(1.0, Best, false),
-            alike(0.3, Polished(Order::File), false),
-            alike(0.6, Polished(Order::File), true),
+            alike(0.3, Single(Order::File), false),
         ];
     }
+    let outsider = |share, plan| Plan { share, ..plan };
+    let by_invariants = |plan| Plan { invariant_weight: 4.0, ..plan };
     vec![
-        plan(Declared, Quick, false, false),
-        plan(Declared, Best, false, false),
+        outsider(0.5, plan(Declared, Quick, false, false)),
         plan(Declared, Best, true, false),
-        plan(Apart, Best, false, false),
-        plan(Apart, Best, true, false),
-        plan(Exclusive, Restarts(1), false, true),
+        plan(Declared, Best, false, false),
+        outsider(0.7, plan(Declared, Best, false, true)),
+        outsider(0.5, plan(Declared, Quick, true, false)),
+        outsider(0.4, plan(Apart, Single(Order::Colour), true, false)),
+        outsider(0.4, plan(Apart, Single(Order::Colour), false, false)),
+        outsider(0.5, by_invariants(plan(Exclusive, Restarts(1), false, false))),
+        outsider(0.3, by_invariants(plan(Exclusive, Restarts(1), true, false))),
+        outsider(0.25, by_invariants(plan(Apart, Best, true, false))),
     ]
 }
 

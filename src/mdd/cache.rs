@@ -100,7 +100,7 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
         }
         larger.resize(buckets, Bucket([Self::FREE; WAYS]));
         let old = std::mem::replace(&mut self.buckets, larger);
-        (self.entries, self.grow_at) = (0, buckets * WAYS * std::env::var("LOAD").map_or(50, |v| v.parse().unwrap()) / 100);
+        (self.entries, self.grow_at) = (0, buckets * WAYS * 5 / 8);
         let entries = old.iter().flat_map(|bucket| bucket.0.iter().rev());
         entries.filter(|entry| entry.key[0] != EMPTY).for_each(|&entry| self.insert(entry));
     }

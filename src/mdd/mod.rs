@@ -27,6 +27,9 @@ use crate::settings::Tuning;
 /// No collection happens below this many cells (of 8 bytes).
 const FIRST_COLLECTION: usize = 1 << 22;
 
+/// A set operation is cheap to redo, and a larger cache for them measured no faster.
+const MAX_PAIR_BITS: u32 = 22;
+
 /// A set of vectors of local states, kept alive for as long as a clone of this exists.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Set(Arc<Node>);
@@ -66,13 +69,13 @@ impl Forest {
         Self {
             store: Store::new(),
             stack: Vec::new(),
-            pairs: Cache::new(2, std::env::var("PB").map_or(tuning.max_cache_bits, |v| v.parse().unwrap())),
+            pairs: Cache::new(2, tuning.max_cache_bits.min(MAX_PAIR_BITS)),
             unary: Cache::new(1, tuning.max_cache_bits),
             binary: Cache::new(2, tuning.max_cache_bits),
             meter,
             held: Vec::new(),
             always_collect: tuning.always_collect,
-            collect_at: if tuning.always_collect { 0 } else { std::env::var("FC").map_or(FIRST_COLLECTION, |v| 1 << v.parse::<u32>().unwrap()) },
+            collect_at: if tuning.always_collect { 0 } else { FIRST_COLLECTION },
             census_at: usize::MAX,
             peak: 0,
         }

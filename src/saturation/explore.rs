@@ -40,7 +40,8 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
     let first_turn = settings.tuning.first_turn;
     let head_start =
         first_turn + if first_turn > 1 { HEAD_START_PER_ARC * planner.size() as u64 } else { 0 };
-    let entry = |rank: usize| Entry { handicap: head_start * rank as u64, cost: 1.0 };
+    let entry =
+        |rank: usize| Entry { handicap: head_start * rank as u64, cost: 1.0 / plans[rank].share };
     let mut entries: Vec<_> = (0..plans.len()).map(entry).collect();
     entries.push(Entry { handicap: head_start, cost: PUMP_COST });
     let (tried, hasher) = (Mutex::new(Vec::new()), hashbrown::DefaultHashBuilder::default());
@@ -57,7 +58,7 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
             return Ok(find_pump(net, settings, &mut meter)?.map(Finish::Unbounded));
         };
         let layout = planner.layout(&mut meter, &plan)?;
-        let fingerprint = hasher.hash_one((&layout, plan.generalized));
+        let fingerprint = hasher.hash_one((&layout, plan.generalized && planner.has_reads()));
         let mut tried = tried.lock().unwrap_or_else(PoisonError::into_inner);
         if tried.contains(&fingerprint) {
             return Ok(None);

@@ -85,30 +85,32 @@ impl Forward<'_> {
     }
 
     /// Fires the moves of the closure from the edges that have grown, until none has.
-///
-/// The newest such edge goes first. Where tokens drain from a level, that finishes the far end
-/// before the edges that feed it fire again; sweeps in turn take three to ten times the work.
-fn close(&mut self, level: Level, base: usize, closure: Relation) -> Result<(), Stop> {
-    let mut end = self.forest.stack.len();
-    while end > base {
-        let position = end - 1;
-        let state = self.forest.stack[position].state;
-        end = position;
-        if !std::mem::take(&mut self.seats[state as usize].grown) {
-            continue;
-        }
-        for at in self.relations.row(&mut self.forest.meter, closure, level, state)?.moves() {
-            let (next, child) = (self.relations.move_at(at), self.forest.stack[position].child);
-            if let Some(grown) = self.step(level, base, child, (next.to, next.below), closure)? {
-                end = end.max(grown + 1);
+    ///
+    /// The newest such edge goes first. Where tokens drain from a level, that finishes the far end
+    /// before the edges that feed it fire again; sweeps in turn take three to ten times the work.
+    fn close(&mut self, level: Level, base: usize, closure: Relation) -> Result<(), Stop> {
+        let mut end = self.forest.stack.len();
+        while end > base {
+            let position = end - 1;
+            let state = self.forest.stack[position].state;
+            end = position;
+            if !std::mem::take(&mut self.seats[state as usize].grown) {
+                continue;
             }
+            for at in self.relations.row(&mut self.forest.meter, closure, level, state)?.moves() {
+                let (next, child) = (self.relations.move_at(at), self.forest.stack[position].child);
+                if let Some(grown) =
+                    self.step(level, base, child, (next.to, next.below), closure)?
+                {
+                    end = end.max(grown + 1);
+                }
+            }
+            self.forest.meter.spend(1)?;
         }
-        self.forest.meter.spend(1)?;
+        Ok(())
     }
-    Ok(())
-}
 
-/// Fires `below` on `child`, and adds the result to the edge of `to`. Returns its position if it grew.
+    /// Fires `below` on `child`, and adds the result to the edge of `to`. Returns its position if it grew.
     #[inline(always)]
     fn step(
         &mut self,

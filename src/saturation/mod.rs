@@ -12,7 +12,7 @@ mod race;
 mod runs;
 mod space;
 
-pub use engine::stack_for;
+pub use engine::{Engine, stack_for};
 pub use portrait::{DrawnLevel, LevelProfile, NodeCounts};
 pub use quantities::Quantity;
 pub use runs::Run;

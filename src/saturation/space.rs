@@ -26,6 +26,7 @@ pub struct StateSpace {
     pub(super) method: String,
     dead: Option<Set>,
     stuck: Option<Set>,
+    repeating: Option<Relation>,
 }
 
 impl StateSpace {
@@ -47,6 +48,7 @@ impl StateSpace {
             method: explored.plan.to_string(),
             dead: None,
             stuck: None,
+            repeating: None,
         };
         space.deep(Self::look_for_faults)?;
         Ok(space)
@@ -68,6 +70,14 @@ impl StateSpace {
     /// One step of a formula's paths: a scan, or else a firing.
     pub fn step(&self) -> Relation {
         self.engine.encoding.scan.unwrap_or(self.engine.encoding.firing)
+    }
+
+    /// A part of [`Self::step`] that has every step of every cycle.
+    pub fn repeating_step(&mut self) -> Result<Relation, Stop> {
+        let Engine { encoding, forest, .. } = &mut self.engine;
+        let repeating =
+            self.repeating.map_or_else(|| encoding.repeating(&mut forest.meter, &self.net), Ok)?;
+        Ok(*self.repeating.insert(repeating))
     }
 
     /// The markings, observed or not, in which nothing can fire.

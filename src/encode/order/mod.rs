@@ -16,8 +16,6 @@ use crate::budget::Stop;
 use crate::meter::Meter;
 use crate::settings::Order;
 
-/// How much all invariants weigh against all events.
-const INVARIANT_WEIGHT: f64 = 1.0;
 const MAX_AXES: usize = 4;
 
 pub struct Orderer<'a> {
@@ -27,6 +25,8 @@ pub struct Orderer<'a> {
     pub units: &'a [Vec<Slot>],
     /// `None` where they have not been worked out.
     pub flows: Option<&'a Flows>,
+    /// How much all invariants weigh against all events.
+    pub invariant_weight: f64,
     /// The rank of each place in the file, or in the program.
     pub place_rank: &'a [usize],
 }
@@ -125,7 +125,7 @@ impl Orderer<'_> {
     }
 
     fn ties(&self, meter: &mut Meter, order: &[Vertex]) -> Result<Ties, Stop> {
-        Ok(Ties::new(self.graph, &self.invariants(meter, order)?, std::env::var("IW").map_or(INVARIANT_WEIGHT, |v| v.parse().unwrap())))
+        Ok(Ties::new(self.graph, &self.invariants(meter, order)?, self.invariant_weight))
     }
 
     fn cheapest(

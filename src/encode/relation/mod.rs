@@ -164,6 +164,23 @@ impl Relations {
         size
     }
 
+    /// The changes anywhere in a relation with no [`Self::unless`], and whether it is one effect.
+    pub fn changes_in(&self, relation: Relation) -> (Vec<Change>, bool) {
+        let (mut changes, mut single) = (Vec::new(), true);
+        let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![relation]);
+        while let Some(relation) = pending.pop() {
+            if self.level(relation) > 0 && (single || seen.insert(relation)) {
+                let (rest, branches) =
+                    (self.heads[relation as usize].rest, self.branches(relation));
+                single &= rest == NEVER && branches.len() == 1;
+                changes
+                    .extend(branches.iter().flat_map(|branch| &self.operations[branch.operation]));
+                pending.extend(branches.iter().map(|branch| branch.child).chain([rest]));
+            }
+        }
+        (changes, single)
+    }
+
     /// The local state of a level with these tokens, which are sorted by slot and above zero.
     pub fn state(&mut self, level: Level, tokens: impl Iterator<Item = (Slot, Tokens)>) -> State {
         let entries: smallvec::SmallVec<[_; 8]> = [(level, 0)].into_iter().chain(tokens).collect();
