@@ -102,6 +102,15 @@ impl Terms {
                 let rank = arithmetic(Arithmetic::Modulo, self.number(depth), size);
                 arithmetic(Arithmetic::Add, rank, Expr::Number(first))
             }
+            SortKind::Range { first, last } if roll == 1 => {
+                let inside = self.sorts.iter().filter(|(_, other)| {
+                    let within = first <= other.first() && other.last() <= last;
+                    within && matches!(other.kind, SortKind::Range { .. })
+                });
+                let inside: Vec<_> = inside.map(|(id, _)| id).collect();
+                let subrange = pick(&mut self.rng, &inside);
+                self.colour(subrange, depth - 1)
+            }
             SortKind::Range { .. } | SortKind::Enumeration(_) if roll < 6 => {
                 let steps = pick(&mut self.rng, &[1, 1, 1, -1, -1, 2, -3]);
                 Expr::Shift(sort, steps, Box::new(self.colour(sort, depth - 1)))

@@ -12,12 +12,22 @@ use crate::ctl::{Checker, Property};
 use crate::saturation::StateSpace;
 use crate::settings::Settings;
 
+/// An engine that remembers no results takes exponential time, so only small nets get one.
+fn affordable(case: &Case, mut settings: Settings) -> Settings {
+    if case.graph.markings.len() > 50 {
+        settings.tuning.always_collect = false;
+        settings.tuning.max_cache_bits = settings.tuning.max_cache_bits.max(6);
+    }
+    settings
+}
+
 /// Runs a check on the state space, and adds the settings to what it finds.
 fn on_space(
     case: &Case,
     settings: &Settings,
     check: impl FnOnce(StateSpace) -> Finding,
 ) -> Finding {
+    let settings = &affordable(case, settings.clone());
     let space = StateSpace::explore(&case.net, settings, &ample_budget());
     let finding = space.map_err(Into::into).and_then(check);
     finding.map_err(|fault| format!("{fault}\nwith {settings:?}").into())

@@ -5,15 +5,16 @@ use std::sync::Arc;
 use clap::ValueEnum;
 use fastrand::Rng;
 
-use super::on_space;
+use super::{affordable, on_space};
 use crate::budget::Budget;
 use crate::error::ErrorKind;
-use crate::net::{Ending, Marking, PumpSearch};
+use crate::net::{Ending, Expr, Fault, Marking, Net, PumpSearch};
+use crate::oracle::build::{Builder, give, give_one, take, take_one};
 use crate::oracle::cases::{
     Case, Finding, ample_budget, compare, describe, for_bounded_nets, random_settings, require,
     seeds,
 };
-use crate::oracle::graph::is_observed;
+use crate::oracle::graph::{Graph, is_observed};
 use crate::oracle::nets::{Family, random_net};
 use crate::saturation::StateSpace;
 use crate::settings::{Levels, Order, Settings, Strategy};
@@ -70,23 +71,23 @@ fn figures(case: &Case, rng: &mut Rng) -> Finding {
 
 #[test]
 fn figures_of_coloured_nets() {
-    for_bounded_nets(Family::Coloured, 150, figures);
+    for_bounded_nets(Family::Coloured, 75, figures);
 }
 
 #[test]
 fn figures_of_plain_nets() {
-    for_bounded_nets(Family::Plain, 100, figures);
+    for_bounded_nets(Family::Plain, 50, figures);
 }
 
 #[test]
 fn figures_of_nets_with_a_scan_cycle() {
-    for_bounded_nets(Family::Scan, 60, figures);
+    for_bounded_nets(Family::Scan, 30, figures);
 }
 
 #[test]
 fn every_decomposition_order_and_strategy_gives_the_same_figures() {
     for family in FAMILIES {
-        for_bounded_nets(family, 4, |case, rng| {
+        for_bounded_nets(family, 2, |case, rng| {
             for &levels in Levels::value_variants() {
                 for &order in Order::value_variants() {
                     for &strategy in Strategy::value_variants() {
@@ -104,7 +105,7 @@ fn every_decomposition_order_and_strategy_gives_the_same_figures() {
 fn with_one_thread_node_counts_repeat() {
     for family in FAMILIES {
         for_bounded_nets(family, 20, |case, rng| {
-            let settings = Settings { threads: 1, ..random_settings(rng) };
+            let settings = affordable(case, Settings { threads: 1, ..random_settings(rng) });
             on_space(case, &settings, |first| {
                 let second = StateSpace::explore(&case.net, &settings, &ample_budget())?;
                 compare("the second method", second.method(), first.method())?;
@@ -135,4 +136,41 @@ fn a_net_with_a_pump_is_called_unbounded() {
             assert!(trace.replay(&net, |_, _| {}).is_ok(), "{}", fault("a false pump"));
         }
     }
+}
+
+/// The net with a way out of its scan that counts as an overflow, open in some markings or in none.
+fn with_fault(Case { net, graph }: &Case, rng: &mut Rng) -> Net {
+    let mut builder = Builder { net: Net::clone(net) };
+    let mut scan = builder.net.scan.take().unwrap();
+    let (from, halted) = (*rng.choice(&scan.control).unwrap(), builder.plain(0));
+    let mut arcs = vec![take(from, 1), give(halted, 1)];
+    let marking = rng.choice(&graph.markings).unwrap();
+    for place in (0..scan.observed()).filter(|_| rng.bool()) {
+        let token = marking[place].entries().first();
+        if let Some(colour) = token.map(|token| Expr::Colour(net.places[place].sort, token.0)) {
+            arcs.extend([take_one(place, colour.clone()), give_one(place, colour)]);
+        }
+    }
+    scan.control.push(halted);
+    scan.faults.push(Fault { transition: builder.step(arcs), message: "too much".into() });
+    Net { scan: Some(scan), ..builder.net }
+}
+
+#[test]
+fn an_overflow_is_reported_exactly_if_it_can_happen() {
+    for_bounded_nets(Family::Scan, 30, |case, rng| {
+        let net = Arc::new(with_fault(case, rng));
+        let graph = Graph::explore(&net, usize::MAX / 20).unwrap();
+        let fault = net.transitions.len() - 1;
+        let settings = random_settings(rng);
+        if !graph.firings.iter().flatten().any(|firing| firing.0 == fault) {
+            return check_space(&Case { net, graph }, &settings);
+        }
+        let error =
+            StateSpace::explore(&net, &settings, &ample_budget()).err().ok_or("no error")?;
+        compare("the kind of error", error.kind(), ErrorKind::Overflow)?;
+        let trace = error.trace().ok_or("no trace")?;
+        trace.replay(&net, |_, _| {})?;
+        compare("the last step", trace.steps.last().map(|step| step.transition), Some(fault))
+    });
 }

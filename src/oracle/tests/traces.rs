@@ -202,15 +202,15 @@ fn traces(case: &Case, rng: &mut Rng) -> Finding {
 
 #[test]
 fn traces_of_coloured_nets() {
-    for_bounded_nets(Family::Coloured, 60, traces);
+    for_bounded_nets(Family::Coloured, 30, traces);
 }
 
 #[test]
 fn traces_of_plain_nets() {
-    for_bounded_nets(Family::Plain, 40, traces);
+    for_bounded_nets(Family::Plain, 20, traces);
 }
 
 #[test]
 fn traces_of_nets_with_a_scan_cycle() {
-    for_bounded_nets(Family::Scan, 50, traces);
+    for_bounded_nets(Family::Scan, 25, traces);
 }

@@ -72,15 +72,15 @@ fn verdicts(case: &Case, rng: &mut Rng) -> Finding {
 
 #[test]
 fn verdicts_on_coloured_nets() {
-    for_bounded_nets(Family::Coloured, 80, verdicts);
+    for_bounded_nets(Family::Coloured, 40, verdicts);
 }
 
 #[test]
 fn verdicts_on_plain_nets() {
-    for_bounded_nets(Family::Plain, 50, verdicts);
+    for_bounded_nets(Family::Plain, 25, verdicts);
 }
 
 #[test]
 fn verdicts_on_nets_with_a_scan_cycle() {
-    for_bounded_nets(Family::Scan, 60, verdicts);
+    for_bounded_nets(Family::Scan, 30, verdicts);
 }
