@@ -27,6 +27,9 @@ mod error;
 #[cfg(test)]
 mod fuzzing;
 mod interner;
+#[cfg(feature = "kernel-benches")]
+#[doc(hidden)]
+pub mod kernel;
 mod mdd;
 mod meter;
 mod model;
