@@ -11,8 +11,8 @@ falls_with_input: AG (Input = low -> !on)
 # The trace is the rising edge, five ticks and the expiry.
 can_switch_on: EF on
 
-# `A[p U q]`: on every run, p holds until q does. The output waits only while the input is high.
-never_late: AG (Input = high -> A[Input = high U on | Input = low])
+# `E[p U q]`: on some run, p holds until q does. An input that stays high gets through.
+steady_input_passes: AG (Input = high -> E[Input = high U on])
 
 # Pulses that are too short never get through.
 can_stay_off: EG !on

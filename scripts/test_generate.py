@@ -1,4 +1,4 @@
-"""Tests of generate.py. That its nets have the promised markings is tested in tests/nets.rs."""
+"""Tests of generate.py. The markings of its nets are counted in tests/teaching/nets.rs."""
 
 import subprocess
 import sys
