@@ -15,7 +15,6 @@
 //! assert_eq!(trace.transitions().len(), 5);
 //! # Ok::<(), petrichroma::Error>(())
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod analysis;
 mod api;

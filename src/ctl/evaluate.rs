@@ -24,12 +24,6 @@ impl Evaluator {
         Self { space, terms: Terms::new(), known: HashMap::new(), shrunk: HashMap::new() }
     }
 
-    /// Frees the sets that were kept.
-    pub fn forget(&mut self) {
-        self.known.clear();
-        self.shrunk.clear();
-    }
-
     /// The value in the initial marking, from as little as that takes.
     pub fn initially(&mut self, literal: Literal) -> Result<bool, Stop> {
         let (term, initial) = (literal.positive(), self.space.initial.clone());

@@ -5,11 +5,16 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use bumpalo::Bump;
+
 use crate::budget::Stop;
 use crate::meter::Meter;
 use crate::net::{Net, PlaceId, TransitionId};
 
 const MAX_ROUNDS: usize = 24;
+
+/// The nodes next to one, each with the label of the arc between.
+type Neighbours<'a> = bumpalo::collections::Vec<'a, (usize, u64)>;
 
 fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
@@ -31,7 +36,8 @@ pub fn canonical_order(
     let of_transitions =
         net.transitions.iter().map(|t| hash((t.variables.len(), t.guard.conjuncts().len())));
     let mut labels: Vec<_> = of_places.chain(of_transitions).collect();
-    let mut neighbours = vec![Vec::new(); labels.len()];
+    let arena = Bump::new();
+    let mut neighbours = vec![Neighbours::new_in(&arena); labels.len()];
     for (node, transition) in (places..).zip(&net.transitions) {
         // Under a binding that ignores which variable is which, a term's value shows its shape.
         let binding: Vec<_> =
@@ -46,7 +52,7 @@ pub fn canonical_order(
     let mut classes = 0;
     for _ in 0..MAX_ROUNDS {
         meter.spend(labels.len())?;
-        let refine = |(own, around): (&u64, &Vec<(usize, u64)>)| {
+        let refine = |(own, around): (&u64, &Neighbours)| {
             let around = around.iter().map(|&(node, arc)| mix(labels[node] ^ arc));
             mix(around.fold(own.rotate_left(17), u64::wrapping_add))
         };
@@ -63,7 +69,7 @@ pub fn canonical_order(
 
 /// Breadth first. Of neighbours that look alike, those next to earlier nodes come first, which keeps
 /// the copies of a symmetric part in one order throughout.
-fn walk(labels: &[u64], neighbours: &[Vec<(usize, u64)>]) -> Vec<usize> {
+fn walk(labels: &[u64], neighbours: &[Neighbours]) -> Vec<usize> {
     let mut starts: Vec<_> = (0..labels.len()).collect();
     starts.sort_by_key(|&node| (neighbours[node].len(), labels[node]));
     let (mut order, mut seen, mut context) =
@@ -73,7 +79,7 @@ fn walk(labels: &[u64], neighbours: &[Vec<(usize, u64)>]) -> Vec<usize> {
         order.extend((!std::mem::replace(&mut seen[start], true)).then_some(start));
         while let Some(&node) = order.get(next) {
             next += 1;
-            let mut around = neighbours[node].clone();
+            let mut around = neighbours[node].to_vec();
             around.sort_by_key(|&(other, arc)| (labels[other], arc, context[other]));
             for (other, _) in around {
                 if !std::mem::replace(&mut seen[other], true) {

@@ -55,34 +55,6 @@ pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
         invariant_weight: 1.0,
         share: 1.0,
     };
-    if let Ok(text) = std::env::var("PLAN") {
-        let one = |text: &str| {
-            let c: Vec<char> = text.chars().collect();
-            let grouping = match c[0] {
-                'E' => Exclusive,
-                'D' => Declared,
-                _ => Apart,
-            };
-            let source = match c[1] {
-                'q' => Quick,
-                'b' => Best,
-                'r' => Restarts(1),
-                'R' => Restarts(2),
-                'f' => Single(Order::File),
-                'F' => Polished(Order::File),
-                's' => Single(Order::Sloan),
-                'S' => Polished(Order::Sloan),
-                'n' => Single(Order::Noack),
-                'N' => Polished(Order::Noack),
-                'c' => Single(Order::Colour),
-                'C' => Polished(Order::Colour),
-                'i' => Single(Order::Invariants),
-                _ => Single(Order::Force),
-            };
-            plan(grouping, source, text[2..].contains('u'), text[2..].contains('g'))
-        };
-        return text.split(',').map(one).collect();
-    }
     if settings.order != Order::Auto {
         return vec![plan(Declared, Single(settings.order), false, program)];
     }

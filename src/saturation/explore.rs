@@ -45,14 +45,6 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
     let mut entries: Vec<_> = (0..plans.len()).map(entry).collect();
     entries.push(Entry { handicap: head_start, cost: PUMP_COST });
     let (tried, hasher) = (Mutex::new(Vec::new()), hashbrown::DefaultHashBuilder::default());
-    if std::env::var("TRACE").is_ok() {
-        eprintln!(
-            "planner {:?} slots {} size {}",
-            budget.elapsed(),
-            planner.slots.len(),
-            planner.size()
-        );
-    }
     let attempt = |index: usize, mut meter: Meter| {
         let Some(&plan) = plans.get(index) else {
             return Ok(find_pump(net, settings, &mut meter)?.map(Finish::Unbounded));
@@ -65,30 +57,9 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
         }
         tried.push(fingerprint);
         drop(tried);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "layout {index} {:?} levels {} steps {}",
-                budget.elapsed(),
-                layout.len(),
-                meter.steps()
-            );
-        }
-        if std::env::var("LAYOUT").is_ok() {
-            for l in &layout {
-                eprint!(
-                    "{}{} ",
-                    planner.slots.name(net, l[0]),
-                    if l.len() > 1 { format!("+{}", l.len() - 1) } else { String::new() }
-                );
-            }
-            eprintln!();
-        }
         with_stack(layout.len() + 4 * variables, || {
             budget.enter("building the relation");
             let encoding = Encoding::new(&mut meter, &planner, layout, plan.generalized)?;
-            if std::env::var("TRACE").is_ok() {
-                eprintln!("relation {index} {:?} steps {}", budget.elapsed(), meter.steps());
-            }
             budget.enter("exploring");
             let mut engine = Engine::new(encoding, Forest::new(meter, &settings.tuning));
             engine.forest.measure_peak(settings.measure_peak);
@@ -97,15 +68,6 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
             let reached = engine.reach(&initial, relation, settings.strategy)?;
             engine.forest.measure_peak(false);
             engine.forest.meter.end_turns();
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "WON {index} {:?} steps {} nodes {} stored {}",
-                    budget.elapsed(),
-                    engine.forest.meter.steps(),
-                    engine.forest.size(&reached),
-                    engine.forest.stored_nodes()
-                );
-            }
             Ok(Some(Finish::Explored(Box::new(Explored { engine, initial, reached, plan }))))
         })
     };

@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::{Graph, Vertex};
+use bumpalo::Bump;
+
+use super::graph::{Graph, Pin, Vertex, positions};
 use super::ties::Ties;
 use crate::budget::Stop;
 use crate::meter::Meter;
@@ -12,9 +14,15 @@ use crate::meter::Meter;
 const MAX_PAIRS: usize = 100;
 const FORCE_ROUNDS: usize = 60;
 
+type Neighbours<'a> = bumpalo::collections::Vec<'a, Vertex>;
+
 /// Joins each edge's inputs to its outputs. The vertices past the graph's stand for large edges.
-fn adjacency(meter: &mut Meter, graph: &Graph) -> Result<Vec<Vec<Vertex>>, Stop> {
-    let mut around = vec![Vec::new(); graph.len()];
+fn adjacency<'a>(
+    meter: &mut Meter,
+    graph: &Graph,
+    arena: &'a Bump,
+) -> Result<Vec<Neighbours<'a>>, Stop> {
+    let mut around = vec![Neighbours::new_in(arena); graph.len()];
     for pins in graph.edges.iter() {
         meter.spend(1)?;
         let inputs = pins.iter().filter(|pin| pin.input).map(|pin| pin.vertex);
@@ -29,7 +37,7 @@ fn adjacency(meter: &mut Meter, graph: &Graph) -> Result<Vec<Vec<Vertex>>, Stop>
         } else {
             let hub = around.len() as Vertex;
             pins.iter().for_each(|pin| around[pin.vertex as usize].push(hub));
-            around.push(pins.iter().map(|pin| pin.vertex).collect());
+            around.push(Neighbours::from_iter_in(pins.iter().map(|pin| pin.vertex), arena));
         }
     }
     for neighbours in &mut around {
@@ -41,7 +49,7 @@ fn adjacency(meter: &mut Meter, graph: &Graph) -> Result<Vec<Vec<Vertex>>, Stop>
 
 /// Sets the distances within the component of `start`, and returns a farthest vertex of least degree.
 fn farthest(
-    around: &[Vec<Vertex>],
+    around: &[Neighbours],
     start: Vertex,
     distance: &mut [(u32, i64)],
     stamp: u32,
@@ -64,7 +72,8 @@ fn farthest(
 
 /// Walks from one end of each component to the other, keeping the front of begun vertices small.
 pub fn sloan(meter: &mut Meter, graph: &Graph, degree_weight: i64) -> Result<Vec<Vertex>, Stop> {
-    let around = adjacency(meter, graph)?;
+    let arena = Bump::new();
+    let around = adjacency(meter, graph, &arena)?;
     let (mut distance, mut stamp) = (vec![(0, 0); around.len()], 0);
     // How many vertices would join the front if this one were placed.
     let mut growth: Vec<_> = around.iter().map(|neighbours| neighbours.len() as i64 + 1).collect();
@@ -108,12 +117,12 @@ pub fn sloan(meter: &mut Meter, graph: &Graph, degree_weight: i64) -> Result<Vec
 
 /// Fills the levels from the bottom with the vertex whose edges are most nearly placed.
 pub fn noack(meter: &mut Meter, graph: &Graph) -> Result<Vec<Vertex>, Stop> {
-    let sides = |pins: &[super::graph::Pin]| {
+    let sides = |pins: &[Pin]| {
         [pins.iter().filter(|pin| pin.input).count(), pins.iter().filter(|pin| pin.output).count()]
             .map(|n| n.max(1) as f64)
     };
     let sizes: Vec<_> = graph.edges.iter().map(sides).collect();
-    let pull = |edge: usize, pin: &super::graph::Pin, [inputs, outputs]: [f64; 2]| {
+    let pull = |edge: usize, pin: &Pin, [inputs, outputs]: [f64; 2]| {
         let [all_inputs, all_outputs] = sizes[edge];
         let fed = inputs.max(0.1) / all_inputs + 2.0 * outputs / all_outputs;
         let drained = (inputs + 1.0) / all_inputs + (2.0 * outputs).max(0.2) / all_outputs;
@@ -160,7 +169,7 @@ pub fn force(meter: &mut Meter, ties: &Ties, mut order: Vec<Vertex>) -> Result<V
     let mut idle = 0;
     for _ in 0..FORCE_ROUNDS {
         meter.spend(order.len() + ties.pins() / 8)?;
-        let positions = super::graph::positions(&order);
+        let positions = positions(&order);
         let mut pulls: Vec<_> = positions.iter().map(|&at| (1e-9 * f64::from(at), 1e-9)).collect();
         for (weight, vertices) in ties.iter() {
             let sum: f64 = vertices.iter().map(|&v| f64::from(positions[v as usize])).sum();

@@ -109,8 +109,8 @@ impl Ties {
             };
             let mut best = (-1e-12, from);
             let mut change = 0.0;
-            for to in from + 1..window.end {
-                change += moved_cut(to + 1).powi(2) - cuts[to].powi(2);
+            for (to, cut) in (from + 1..window.end).zip(&cuts[from + 1..]) {
+                change += moved_cut(to + 1).powi(2) - cut.powi(2);
                 best = if change < best.0 { (change, to) } else { best };
             }
             change = 0.0;

@@ -11,7 +11,7 @@ mod rows;
 use hashbrown::HashMap;
 
 pub use algebra::{Merge, Product};
-pub use rows::{Move, Row};
+pub use rows::Move;
 
 use super::change::{Change, Slot};
 use crate::interner::Interner;
