@@ -132,7 +132,11 @@ impl<'a> Stepper<'a> {
         let changed: Vec<_> =
             (0..before.len()).filter(|&place| before[place] != after[place]).collect();
         for (id, transition) in self.net.transitions.iter().enumerate() {
-            if !changed.iter().all(|&place| transition.arcs.iter().any(|arc| arc.place == place)) {
+            let places = transition.arcs.iter().map(|arc| arc.place);
+            let mut touched: Vec<_> = places.filter(|p| changed.binary_search(p).is_ok()).collect();
+            touched.sort_unstable();
+            touched.dedup();
+            if touched.len() < changed.len() {
                 continue;
             }
             let mut found = None;
