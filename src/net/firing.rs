@@ -10,6 +10,9 @@ use crate::budget::Stop;
 /// The tokens of each place.
 pub type Marking = Vec<Multiset>;
 
+/// What a firing adds to each place and colour, sorted by both, with no zero.
+pub(super) type Effect = SmallVec<[(PlaceId, Colour, i64); 8]>;
+
 /// Up to so many colours are changed one by one. More are merged, since each may move the rest.
 const FEW_COLOURS: usize = 8;
 
@@ -112,14 +115,13 @@ impl Net {
         Ok(())
     }
 
-    /// What firing a binding that the marking allows would add to each place and colour, sorted
-    /// by both, with no zero.
+    /// What firing a binding that the marking allows would do.
     pub(super) fn effect(
         &self,
         marking: &Marking,
         transition: TransitionId,
         binding: &[Colour],
-    ) -> Result<SmallVec<[(PlaceId, Colour, i64); 8]>, Stop> {
+    ) -> Result<Effect, Stop> {
         let mut effect = SmallVec::new();
         for Exchange { place, taken, given, reset, .. } in &self.exchanges(transition, binding) {
             let tokens = &marking[*place];

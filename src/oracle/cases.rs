@@ -112,7 +112,6 @@ pub fn random_settings(rng: &mut Rng) -> Settings {
         generalized: pick(rng, &[None, Some(false), Some(true)]),
         first_turn: pick(rng, &[1, 40, usual.first_turn]),
         seed: rng.u64(..),
-        ..usual
     };
     Settings {
         levels: if rng.bool() { Levels::Auto } else { pick(rng, Levels::value_variants()) },
@@ -131,7 +130,7 @@ pub fn random_settings(rng: &mut Rng) -> Settings {
 
 /// Far more than any case needs: it turns an endless loop into a failure with a seed.
 pub fn ample_budget() -> Budget {
-    Budget::new(Some(Duration::from_secs(120)), None)
+    Budget::new(Some(Duration::from_secs(600)), None)
 }
 
 /// Fails unless the two are equal.

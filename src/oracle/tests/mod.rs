@@ -13,8 +13,8 @@ use crate::saturation::StateSpace;
 use crate::settings::Settings;
 
 /// An engine that remembers no results takes exponential time, so only small nets get one.
-fn affordable(case: &Case, mut settings: Settings) -> Settings {
-    if case.graph.markings.len() > 50 {
+fn affordable(markings: usize, mut settings: Settings) -> Settings {
+    if markings > 50 {
         settings.tuning.always_collect = false;
         settings.tuning.max_cache_bits = settings.tuning.max_cache_bits.max(6);
     }
@@ -27,7 +27,7 @@ fn on_space(
     settings: &Settings,
     check: impl FnOnce(StateSpace) -> Finding,
 ) -> Finding {
-    let settings = &affordable(case, settings.clone());
+    let settings = &affordable(case.graph.markings.len(), settings.clone());
     let space = StateSpace::explore(&case.net, settings, &ample_budget());
     let finding = space.map_err(Into::into).and_then(check);
     finding.map_err(|fault| format!("{fault}\nwith {settings:?}").into())

@@ -105,7 +105,10 @@ fn every_decomposition_order_and_strategy_gives_the_same_figures() {
 fn with_one_thread_node_counts_repeat() {
     for family in FAMILIES {
         for_bounded_nets(family, 20, |case, rng| {
-            let settings = affordable(case, Settings { threads: 1, ..random_settings(rng) });
+            let settings = affordable(
+                case.graph.markings.len(),
+                Settings { threads: 1, ..random_settings(rng) },
+            );
             on_space(case, &settings, |first| {
                 let second = StateSpace::explore(&case.net, &settings, &ample_budget())?;
                 compare("the second method", second.method(), first.method())?;
@@ -126,6 +129,7 @@ fn a_net_with_a_pump_is_called_unbounded() {
                 })
                 .unwrap();
             let settings = Settings { counts_only: rng.bool(), ..random_settings(&mut rng) };
+            let settings = affordable(usize::MAX, settings);
             let fault = |what| describe(family, seed, &net, &format!("{what} with {settings:?}"));
             let Err(error) = StateSpace::explore(&net, &settings, &ample_budget()) else {
                 panic!("{}", fault("a finite state space"));
