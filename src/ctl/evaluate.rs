@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::normal::{Literal, Term, Terms};
 use crate::budget::Stop;
 use crate::mdd::Set;
-use crate::saturation::{Engine, StateSpace};
+use crate::saturation::StateSpace;
 
 #[derive(Clone)]
 pub struct Evaluator {
@@ -113,12 +113,12 @@ impl Evaluator {
                 // From one marking, only its successors matter.
                 let step = self.space.step();
                 let near = if *care == self.space.initial {
-                    self.space.engine.image(care, step)?
+                    self.space.successors(care, step)?
                 } else {
                     self.space.observed.clone()
                 };
                 let goal = self.select(*goal, &near)?;
-                self.space.engine.preimage(&goal, step, care)
+                self.space.predecessors(&goal, step, care)
             }
             Term::Until(path, goal) => {
                 let goal = self.satisfying(*goal)?;
@@ -126,7 +126,7 @@ impl Evaluator {
                     return Ok(goal);
                 }
                 let path = self.satisfying(*path)?;
-                self.space.engine.reach_back(&goal, self.space.step(), &path)
+                self.space.leading_to(&goal, self.space.step(), &path)
             }
             Term::Globally(operand, fairness) => {
                 let operand = self.satisfying(*operand)?;
@@ -139,7 +139,7 @@ impl Evaluator {
     pub fn ending(&mut self, set: &Set) -> Result<Set, Stop> {
         let deadlocks = self.space.deadlocks()?;
         let ends = self.space.engine.forest.intersection(set, &deadlocks)?;
-        self.space.engine.reach_back(&ends, self.space.step(), set)
+        self.space.leading_to(&ends, self.space.step(), set)
     }
 
     /// The markings that start a fair maximal path within `operand`. Given the one marking that
@@ -160,34 +160,35 @@ impl Evaluator {
             .iter()
             .map(|&condition| self.satisfying(condition))
             .collect::<Result<Vec<_>, _>>()?;
-        let engine = &mut self.space.engine;
-        let others = engine.forest.difference(&operand, &ending)?;
-        let excludes = |engine: &mut Engine, set: &Set| {
-            matters.map_or(Ok(false), |one| Ok(engine.forest.intersection(one, set)?.is_empty()))
+        let space = &mut self.space;
+        let others = space.engine.forest.difference(&operand, &ending)?;
+        let excludes = |space: &mut StateSpace, set: &Set| {
+            matters
+                .map_or(Ok(false), |one| Ok(space.engine.forest.intersection(one, set)?.is_empty()))
         };
-        if excludes(engine, &others)? {
+        if excludes(space, &others)? {
             return Ok(ending);
         }
         // Shrinks to the markings that can go on for ever by the steps of cycles alone.
         let mut endless = self.shrunk.get(&literal).unwrap_or(&others).clone();
         loop {
             let before = endless.clone();
-            endless = engine.preimage(&endless, repeating, &endless)?;
+            endless = space.predecessors(&endless, repeating, &endless)?;
             for condition in &conditions {
-                let met = engine.forest.intersection(&endless, condition)?;
-                endless = engine.reach_back(&met, repeating, &endless)?;
+                let met = space.engine.forest.intersection(&endless, condition)?;
+                endless = space.leading_to(&met, repeating, &endless)?;
             }
             self.shrunk.insert(literal, endless.clone());
             if endless == before {
                 break;
             }
-            if repeating == step && excludes(engine, &endless)? {
+            if repeating == step && excludes(space, &endless)? {
                 return Ok(ending);
             }
         }
         if repeating != step {
-            endless = engine.reach_back(&endless, step, &others)?;
+            endless = space.leading_to(&endless, step, &others)?;
         }
-        engine.forest.union(&ending, &endless)
+        space.engine.forest.union(&ending, &endless)
     }
 }

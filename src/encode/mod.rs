@@ -51,7 +51,7 @@ pub struct Encoding {
     bindings: Vec<Vec<Relation>>,
     /// One firing of any transition, with priorities respected.
     pub firing: Relation,
-    /// With a scan cycle: from one observed marking to the next.
+    /// From one observed marking to the next, if the plan composes the scan.
     pub scan: Option<Relation>,
     pub scan_flows: Vec<ScanFlow>,
     pub guard_nodes: usize,
@@ -62,7 +62,7 @@ impl Encoding {
         meter: &mut Meter,
         planner: &Planner,
         layout: Layout,
-        generalized: bool,
+        plan: &Plan,
     ) -> Result<Self, Stop> {
         let (analysis, slots) = (&planner.analysis, planner.slots.clone());
         let net = analysis.net;
@@ -76,7 +76,7 @@ impl Encoding {
                 digits.insert(level, (members[0], radix));
             }
         }
-        let mut relations = Relations::new(digits, generalized);
+        let mut relations = Relations::new(digits, plan.generalized);
         let (mut bindings, mut changes) = (Vec::new(), Vec::new());
         for (rule, &wide) in analysis.rules.iter().zip(&analysis.wide) {
             let mut effects = Vec::new();
@@ -116,7 +116,7 @@ impl Encoding {
             guard_nodes,
         };
         encoding.firing = encoding.prioritised(meter, net)?;
-        if let Some(scan) = &net.scan {
+        if let Some(scan) = net.scan.as_ref().filter(|_| plan.composed) {
             encoding.scan = Some(encoding.compose_scan(meter, scan.control.len())?);
         }
         encoding.relations.forget_operations();
@@ -187,11 +187,8 @@ impl Encoding {
         self.relations.merge(meter, Merge::Union, effects)
     }
 
-    /// A part of the step relation that has every step of every cycle.
-    pub fn repeating(&mut self, meter: &mut Meter, net: &Net) -> Result<Relation, Stop> {
-        if self.scan.is_some() || net.has_priorities() {
-            return Ok(self.scan.unwrap_or(self.firing));
-        }
+    /// The firings that may lie on a cycle, whatever their priority.
+    pub fn repeating(&mut self, meter: &mut Meter) -> Result<Relation, Stop> {
         let mut effects = self.bindings.concat();
         let mut repeats =
             cycles::may_repeat(&self.relations, &effects, self.slots.len()).into_iter();

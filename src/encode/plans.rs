@@ -34,6 +34,8 @@ pub struct Plan {
     pub source: Source,
     pub upside_down: bool,
     pub generalized: bool,
+    /// Whether the transitions of a scan are composed into one relation.
+    pub composed: bool,
     /// The share of inputs that two counters of a program must have in common to be interleaved.
     pub likeness: f64,
     /// How much all invariants weigh against all events when an order is judged.
@@ -51,6 +53,7 @@ pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
         source,
         upside_down,
         generalized: settings.tuning.generalized.unwrap_or(generalized),
+        composed: program && settings.tuning.composed_scans != Some(false),
         likeness: 0.6,
         invariant_weight: 1.0,
         share: 1.0,
@@ -59,15 +62,18 @@ pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
         return vec![plan(Declared, Single(settings.order), false, program)];
     }
     if program {
-        let alike = |likeness, source, upside_down| Plan {
-            likeness,
-            ..plan(Apart, source, upside_down, true)
+        let alike = |likeness, source| Plan { likeness, ..plan(Apart, source, false, true) };
+        let stepwise = |plan| Plan {
+            composed: settings.tuning.composed_scans == Some(true),
+            share: 0.5,
+            ..plan
         };
         return vec![
-            alike(0.6, Polished(Order::File), false),
-            alike(0.6, Single(Order::File), false),
-            alike(1.0, Best, false),
-            alike(0.3, Single(Order::File), false),
+            alike(0.6, Polished(Order::File)),
+            alike(0.6, Single(Order::File)),
+            stepwise(alike(0.6, Polished(Order::File))),
+            alike(1.0, Best),
+            alike(0.3, Single(Order::File)),
         ];
     }
     let outsider = |share, plan| Plan { share, ..plan };
@@ -100,6 +106,7 @@ impl fmt::Display for Plan {
             (self.upside_down, "upside down"),
             (self.grouping == Grouping::Apart, "slots apart"),
             (self.generalized, "generalized"),
+            (self.composed, "whole scans"),
         ];
         remarks.iter().filter(|remark| remark.0).try_for_each(|remark| write!(f, ", {}", remark.1))
     }

@@ -157,14 +157,12 @@ impl Forest {
         path.map(|edge| edge.state).collect()
     }
 
-    pub fn size(&self, set: &Set) -> usize {
-        let mut marks = self.store.no_marks();
-        self.store.mark(&mut marks, [set.node()]);
-        marks.nodes
-    }
-
-    pub fn stored_nodes(&self) -> usize {
-        self.store.nodes()
+    /// The vectors of the set whose top level has this state.
+    pub fn starting_with(&mut self, set: &Set, state: State) -> Result<Set, Stop> {
+        self.begin()?;
+        self.push(state, self.child(set.node(), state));
+        let node = self.finish(0)?;
+        Ok(self.hold(node))
     }
 
     /// About the memory that the nodes and caches take.

@@ -22,7 +22,7 @@ const PUMP_SLICE: u64 = 1 << 12;
 pub struct Explored {
     pub engine: Engine,
     pub initial: Set,
-    /// With a scan cycle, the observed markings only.
+    /// If the plan composes the scan, the observed markings only.
     pub reached: Set,
     pub plan: Plan,
 }
@@ -50,7 +50,8 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
             return Ok(find_pump(net, settings, &mut meter)?.map(Finish::Unbounded));
         };
         let layout = planner.layout(&mut meter, &plan)?;
-        let fingerprint = hasher.hash_one((&layout, plan.generalized && planner.has_reads()));
+        let fingerprint =
+            hasher.hash_one((&layout, plan.composed, plan.generalized && planner.has_reads()));
         let mut tried = tried.lock().unwrap_or_else(PoisonError::into_inner);
         if tried.contains(&fingerprint) {
             return Ok(None);
@@ -59,7 +60,7 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
         drop(tried);
         with_stack(layout.len() + 4 * variables, || {
             budget.enter("building the relation");
-            let encoding = Encoding::new(&mut meter, &planner, layout, plan.generalized)?;
+            let encoding = Encoding::new(&mut meter, &planner, layout, &plan)?;
             budget.enter("exploring");
             let mut engine = Engine::new(encoding, Forest::new(meter, &settings.tuning));
             engine.forest.measure_peak(settings.measure_peak);

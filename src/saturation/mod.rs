@@ -11,8 +11,10 @@ mod quantities;
 mod race;
 mod runs;
 mod space;
+mod stepper;
+mod strides;
 
-pub use engine::{Engine, stack_for};
+pub use engine::stack_for;
 pub use portrait::{DrawnLevel, LevelProfile, NodeCounts};
 pub use quantities::Quantity;
 pub use runs::Run;

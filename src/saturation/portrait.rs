@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::space::StateSpace;
-use crate::encode::{Form, Meaning, Slot};
+use crate::encode::{Form, Meaning, NEVER, Slot};
 use crate::mdd::State;
 
 /// A level's name lists at most so many slots.
@@ -45,7 +45,7 @@ impl StateSpace {
         NodeCounts {
             final_nodes,
             peak: self.engine.forest.peak().max(final_nodes),
-            relation: encoding.relations.size(&[encoding.firing, self.step()]),
+            relation: encoding.relations.size(&[encoding.firing, encoding.scan.unwrap_or(NEVER)]),
             guard: encoding.guard_nodes,
         }
     }

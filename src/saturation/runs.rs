@@ -1,7 +1,8 @@
 //! A trace under construction: a run from the initial marking that is extended leg by leg.
 
-use super::paths::{Stepper, Vector};
+use super::paths::Vector;
 use super::space::StateSpace;
+use super::stepper::Stepper;
 use crate::error::{Error, Result};
 use crate::mdd::Set;
 use crate::net::{Ending, Leg, Trace};
@@ -55,7 +56,7 @@ impl Run {
     pub fn reach(&mut self, space: &mut StateSpace, through: &Set, targets: &Set) -> Result<()> {
         let (here, step) = (self.here(space)?, space.step());
         let through = (*through != space.observed).then_some(through);
-        let (true, path) = space.engine.shortest_path(step, &here, through, targets)? else {
+        let (true, path) = space.shortest_path(step, &here, through, targets)? else {
             return Err(no_way());
         };
         self.follow(space, path, space.net.scan.is_some())
@@ -64,7 +65,7 @@ impl Run {
     /// Takes exactly one step into the set. There must be one.
     pub fn step_into(&mut self, space: &mut StateSpace, set: &Set) -> Result<()> {
         let here = self.here(space)?;
-        let successors = space.engine.image(&here, space.step())?;
+        let successors = space.successors(&here, space.step())?;
         let next = space.engine.forest.intersection(&successors, set)?;
         let path = vec![Vector::new(), space.engine.forest.pick(&next)];
         self.follow(space, path, space.net.scan.is_some())
@@ -90,11 +91,11 @@ impl Run {
             let mut sources = self.here(space)?;
             let steps = usize::from(self.trace.steps.len() == first_step);
             if steps > 0 {
-                let successors = space.engine.image(&sources, space.step())?;
+                let successors = space.successors(&sources, space.step())?;
                 sources = space.engine.forest.intersection(&successors, within)?;
             }
             let (closed, path) =
-                space.engine.shortest_path(space.step(), &sources, Some(within), &start)?;
+                space.shortest_path(space.step(), &sources, Some(within), &start)?;
             let path = std::iter::repeat_n(Vector::new(), steps).chain(path).collect();
             self.follow(space, path, space.net.scan.is_some())?;
             if closed {
@@ -116,12 +117,7 @@ impl Run {
         let (here, unobserved) = (self.here(space)?, space.unobserved()?);
         let inside = space.engine.forest.union(&here, &unobserved)?;
         let targets = space.engine.forest.intersection(set, &inside)?;
-        match space.engine.shortest_path(
-            space.engine.encoding.firing,
-            &here,
-            Some(&inside),
-            &targets,
-        )? {
+        match space.shortest_path(space.firing(), &here, Some(&inside), &targets)? {
             (true, path) => self.follow(space, path, false),
             (false, _) => Err(no_way()),
         }

@@ -26,16 +26,17 @@ pub struct StateSpace {
     pub(super) method: String,
     dead: Option<Set>,
     stuck: Option<Set>,
-    repeating: Option<Relation>,
+    pub(super) repeating: Option<Relation>,
 }
 
 impl StateSpace {
     /// Fails with a trace if the net is unbounded or a program can overflow a subrange.
     pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<Self> {
         let explored = explore(net, settings, budget)?;
-        let (mut engine, observed) = (explored.engine, explored.reached);
-        let all =
-            with_stack(engine.encoding.layout.len(), || within_scans(&mut engine, net, &observed))?;
+        let (mut engine, reached) = (explored.engine, explored.reached);
+        let levels = engine.encoding.layout.len();
+        let (observed, all) =
+            with_stack(levels, || observed_and_all(&mut engine, net, reached, &explored.initial))?;
         let flat = Arc::new(engine.forest.flatten(&all)?);
         let mut space = Self {
             net: net.clone(),
@@ -67,19 +68,6 @@ impl StateSpace {
         with_stack(self.levels(), || work(self))
     }
 
-    /// One step of a formula's paths: a scan, or else a firing.
-    pub fn step(&self) -> Relation {
-        self.engine.encoding.scan.unwrap_or(self.engine.encoding.firing)
-    }
-
-    /// A part of [`Self::step`] that has every step of every cycle.
-    pub fn repeating_step(&mut self) -> Result<Relation, Stop> {
-        let Engine { encoding, forest, .. } = &mut self.engine;
-        let repeating =
-            self.repeating.map_or_else(|| encoding.repeating(&mut forest.meter, &self.net), Ok)?;
-        Ok(*self.repeating.insert(repeating))
-    }
-
     /// The markings, observed or not, in which nothing can fire.
     pub(super) fn dead(&mut self) -> Result<Set, Stop> {
         if let Some(dead) = &self.dead {
@@ -106,10 +94,8 @@ impl StateSpace {
 
     /// The observed markings that are in the set, or from which a scan can pass through it.
     pub(super) fn scans_through(&mut self, set: &Set) -> Result<Set, Stop> {
-        let (unobserved, firing) = (self.unobserved()?, self.engine.encoding.firing);
-        let inside = self.engine.forest.intersection(set, &unobserved)?;
-        let leading = self.engine.reach_back(&inside, firing, &unobserved)?;
-        let starts = self.engine.preimage(&leading, firing, &self.observed)?;
+        let inside = self.engine.forest.difference(set, &self.observed)?;
+        let starts = self.scans_into(&inside, &self.observed.clone())?;
         let observed = self.engine.forest.intersection(set, &self.observed)?;
         self.engine.forest.union(&starts, &observed)
     }
@@ -172,15 +158,23 @@ impl StateSpace {
     }
 }
 
-/// The observed markings and those in the middle of a scan, by following the control token once.
-fn within_scans(engine: &mut Engine, net: &Net, observed: &Set) -> Result<Set, Stop> {
-    let Some(scan) = &net.scan else { return Ok(observed.clone()) };
-    let mut at = vec![engine.forest.hold(EMPTY); scan.control.len()];
-    at[0] = observed.clone();
-    for flow in engine.encoding.scan_flows.clone().into_iter().filter(|flow| flow.to != 0) {
-        let relation = engine.encoding.relation_of(&mut engine.forest.meter, &[flow.transition])?;
-        let arriving = engine.image(&at[flow.from], relation)?;
-        at[flow.to] = engine.forest.union(&at[flow.to], &arriving)?;
+/// Exploring by whole scans reaches the observed markings, and exploring by firings all of them.
+fn observed_and_all(
+    engine: &mut Engine,
+    net: &Net,
+    reached: Set,
+    initial: &Set,
+) -> Result<(Set, Set), Stop> {
+    if net.scan.is_none() {
+        return Ok((reached.clone(), reached));
     }
-    at.iter().try_fold(observed.clone(), |all, more| engine.forest.union(&all, more))
+    if engine.encoding.scan.is_none() {
+        // The top level is the control token's.
+        let between_scans = engine.forest.pick(initial)[0];
+        return Ok((engine.forest.starting_with(&reached, between_scans)?, reached));
+    }
+    let inside = engine.follow_scan(&reached)?;
+    let all =
+        inside.iter().try_fold(reached.clone(), |all, more| engine.forest.union(&all, more))?;
+    Ok((reached, all))
 }
