@@ -41,6 +41,7 @@ mod report;
 mod saturation;
 mod settings;
 mod source;
+mod spelling;
 
 pub use api::{Count, Limits, Net, Property, StateSpace, Trace};
 #[doc(hidden)]

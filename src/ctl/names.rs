@@ -11,9 +11,6 @@ use hashbrown::HashMap;
 use super::lexer::spelled;
 use crate::net::{Colour, Net, PlaceId, SortId, SortKind, TransitionId};
 
-/// Longer names are not compared for likeness, which takes quadratic time.
-const MAX_SUGGESTED_BYTES: usize = 200;
-
 /// Each lookup fails with a message that suggests the nearest name.
 pub struct Names<'a> {
     net: &'a Net,
@@ -183,19 +180,6 @@ impl<'a> Directory<'a> {
 
 /// The end of a message that names the nearest candidate, or nothing if none is near.
 pub fn suggestion<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> String {
-    let wanted = name.to_lowercase();
-    let reach = wanted.chars().count().div_ceil(3).min(4);
-    let distance = |candidate: &'c str| {
-        let known = candidate.to_lowercase();
-        // What is typed of `tank-1` without quotes, or of `delay.Q` without its member.
-        let rest = known.strip_prefix(&wanted);
-        if rest.is_some_and(|rest| rest.starts_with(|c: char| !c.is_alphanumeric())) {
-            return Some((1, candidate));
-        }
-        let near = known.len() <= MAX_SUGGESTED_BYTES && known.len().abs_diff(wanted.len()) <= 8;
-        near.then(|| (strsim::osa_distance(&wanted, &known), candidate))
-    };
-    let near = candidates.filter_map(distance).filter(|&(distance, _)| distance <= reach);
-    let nearest = near.min_by_key(|&(distance, _)| distance);
-    nearest.map_or_else(String::new, |(_, name)| format!("; did you mean `{}`?", spelled(name)))
+    let nearest = crate::spelling::nearest(name, candidates);
+    nearest.map_or_else(String::new, |name| format!("; did you mean `{}`?", spelled(name)))
 }

@@ -73,18 +73,8 @@ impl Relation {
         }
         if terms.iter().all(|term| term.0 < 0) {
             terms.iter_mut().for_each(|term| term.0 = -term.0);
-            (comparison, constant) = (mirrored(comparison), -constant);
+            (comparison, constant) = (comparison.mirrored(), -constant);
         }
         Formula::Compare(Linear { terms, comparison, constant })
-    }
-}
-
-fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::Greater,
-        Comparison::AtMost => Comparison::AtLeast,
-        Comparison::Greater => Comparison::Less,
-        Comparison::AtLeast => Comparison::AtMost,
-        symmetric => symmetric,
     }
 }

@@ -1,14 +1,24 @@
-//! Hands out ids that differ from each other and are valid in XML.
+//! Hands out ids that differ from each other and, where that is asked for, are valid in XML.
+
+use std::borrow::Cow;
 
 use hashbrown::HashMap;
 
-/// For each id in use, the last number that was tried after it.
 #[derive(Default)]
-pub struct Identifiers(HashMap<String, usize>);
+pub struct Identifiers {
+    /// For each id in use, the last number that was tried after it.
+    taken: HashMap<String, usize>,
+    ignores_case: bool,
+}
 
 impl Identifiers {
+    /// For the names of a program, which must differ in more than letter case.
+    pub fn ignoring_case() -> Self {
+        Self { ignores_case: true, ..Self::default() }
+    }
+
     pub fn is_free(&self, id: &str) -> bool {
-        !self.0.contains_key(id)
+        !self.taken.contains_key(&*self.key(id))
     }
 
     /// Takes the id as it is, if it is valid and free.
@@ -18,7 +28,7 @@ impl Identifiers {
 
     /// Takes the id, even if it is not valid. False if it was taken before.
     pub fn take(&mut self, id: &str) -> bool {
-        self.is_free(id) && self.0.insert(id.into(), 1).is_none()
+        self.is_free(id) && self.taken.insert(self.key(id).into(), 1).is_none()
     }
 
     /// A free and valid id that is as near to `wanted` as can be.
@@ -28,13 +38,22 @@ impl Identifiers {
         if !stem.starts_with(can_begin) {
             stem.insert(0, '_');
         }
-        let mut id = stem.clone();
+        self.unique(&stem)
+    }
+
+    /// The wanted id, valid or not, with a number after it if it is taken.
+    pub fn unique(&mut self, wanted: &str) -> String {
+        let mut id = wanted.to_owned();
         while !self.take(&id) {
-            let tried = self.0.entry_ref(&stem).or_insert(1);
+            let tried = self.taken.entry(self.key(wanted).into()).or_insert(1);
             *tried += 1;
-            id = format!("{stem}_{tried}");
+            id = format!("{wanted}_{tried}");
         }
         id
+    }
+
+    fn key<'a>(&self, id: &'a str) -> Cow<'a, str> {
+        if self.ignores_case { id.to_ascii_lowercase().into() } else { id.into() }
     }
 }
 

@@ -1,13 +1,11 @@
 //! Coloured nets and their plain firing rule. Replay and the tests rest on this module, so it
 //! knows nothing of decision diagrams.
 
-mod constant;
 mod firing;
 mod identifiers;
 mod multiset;
 mod pump;
 mod scan;
-mod scan_count;
 mod search;
 mod sort;
 mod span;

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use super::{ArcKind, Bag, DOT, Net, PlaceId, TransitionId};
+use super::{ArcKind, Bag, DOT, Net, PlaceId, Trace, TransitionId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ScanCycle {
@@ -93,6 +93,27 @@ impl ScanCycle {
             return Err("the control token can circle without passing the observed place".into());
         }
         Ok(flows)
+    }
+}
+
+impl Net {
+    /// Whether the transition brings the control token back to the observed place.
+    pub fn ends_scan(&self, transition: TransitionId) -> bool {
+        self.scan.as_ref().is_some_and(|scan| {
+            let mut arcs = self.transitions[transition].arcs.iter();
+            arcs.any(|arc| arc.place == scan.observed() && matches!(arc.kind, ArcKind::Output(_)))
+        })
+    }
+}
+
+impl Trace {
+    pub fn completed_scans(&self, net: &Net) -> usize {
+        self.steps.iter().filter(|step| net.ends_scan(step.transition)).count()
+    }
+
+    /// Whether the run stops inside a scan, as one does that overflows or gets stuck.
+    pub fn stops_in_scan(&self, net: &Net) -> bool {
+        self.steps.last().is_some_and(|step| !net.ends_scan(step.transition))
     }
 }
 

@@ -27,6 +27,29 @@ impl Comparison {
         }
     }
 
+    /// The comparison that holds just where this one does not.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::Greater,
+            Self::Greater => Self::AtMost,
+            Self::AtLeast => Self::Less,
+        }
+    }
+
+    /// The comparison that says the same with its operands swapped.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::AtLeast => Self::AtMost,
+            symmetric => symmetric,
+        }
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Equal => "=",
@@ -191,6 +214,15 @@ impl Bag {
     /// So many plain tokens.
     pub fn dots(count: Tokens) -> Self {
         Self::One(Expr::Colour(DOT, 0)).times(count)
+    }
+
+    /// The term that lists these colours of a sort.
+    pub fn constant(sort: SortId, tokens: &Multiset) -> Self {
+        let term = |&(colour, n): &(Colour, Tokens)| Self::One(Expr::Colour(sort, colour)).times(n);
+        match tokens.entries() {
+            [only] => term(only),
+            entries => Self::Sum(entries.iter().map(term).collect()),
+        }
     }
 
     /// `count` is at most `MAX_TOKENS`.

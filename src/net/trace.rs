@@ -45,6 +45,14 @@ pub struct Leg {
 }
 
 impl Trace {
+    /// The step before which a loop or a pump begins.
+    pub fn cycle_start(&self) -> Option<usize> {
+        match self.ending {
+            Ending::Loop(start) | Ending::Pump(start) => Some(start),
+            Ending::Open | Ending::Deadlock => None,
+        }
+    }
+
     /// Plays the run, shows `visit` the marking after each step, and returns the last marking.
     ///
     /// Fails, with the first step that cannot fire (counted from 1) or with what is wrong with the
@@ -58,7 +66,7 @@ impl Trace {
         let mut marking = net.initial_marking();
         let mut remembered = None;
         for (at, step) in self.steps.iter().enumerate() {
-            if matches!(self.ending, Ending::Loop(start) | Ending::Pump(start) if start == at) {
+            if self.cycle_start() == Some(at) {
                 remembered = Some(marking.clone());
             }
             let id = &net.transitions[step.transition].id;

@@ -67,14 +67,6 @@ impl Controller {
 
 /// The end of a message about an unknown name: the nearest known one, if any is near.
 fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let wanted = name.to_ascii_lowercase();
-    let reach = wanted.len().div_ceil(3).min(3);
-    let near = known.into_iter().filter(|other| other.len().abs_diff(wanted.len()) <= reach);
-    let distance = |other: &str| strsim::osa_distance(&wanted, &other.to_ascii_lowercase());
-    match near.map(|other| (distance(other), other)).min() {
-        Some((distance, nearest)) if distance <= reach && distance < wanted.len() => {
-            format!("; did you mean `{nearest}`?")
-        }
-        _ => String::new(),
-    }
+    let nearest = crate::spelling::nearest(name, known);
+    nearest.map_or_else(String::new, |name| format!("; did you mean `{name}`?"))
 }

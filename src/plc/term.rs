@@ -58,31 +58,9 @@ pub fn not(condition: &Expr) -> Expr {
         Expr::And(operands) => or(operands.iter().map(not)),
         Expr::Or(operands) => and(operands.iter().map(not)),
         Expr::Compare(comparison, left, right) => {
-            Expr::Compare(opposite(*comparison), left.clone(), right.clone())
+            Expr::Compare(comparison.opposite(), left.clone(), right.clone())
         }
         constant => truth(*constant == FALSE),
-    }
-}
-
-fn opposite(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Equal => Comparison::Unequal,
-        Comparison::Unequal => Comparison::Equal,
-        Comparison::Less => Comparison::AtLeast,
-        Comparison::AtMost => Comparison::Greater,
-        Comparison::Greater => Comparison::AtMost,
-        Comparison::AtLeast => Comparison::Less,
-    }
-}
-
-/// The comparison that says the same with its operands swapped.
-pub fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::Greater,
-        Comparison::AtMost => Comparison::AtLeast,
-        Comparison::Greater => Comparison::Less,
-        Comparison::AtLeast => Comparison::AtMost,
-        symmetric => symmetric,
     }
 }
 
@@ -90,7 +68,7 @@ pub fn mirrored(comparison: Comparison) -> Comparison {
 pub fn compare(comparison: Comparison, left: Expr, right: Expr) -> Expr {
     match (left, right) {
         (Expr::Number(left), Expr::Number(right)) => truth(comparison.holds(left, right)),
-        (left @ Expr::Number(_), right) => compare(mirrored(comparison), right, left),
+        (left @ Expr::Number(_), right) => compare(comparison.mirrored(), right, left),
         (left, Expr::Number(constant)) => {
             let (base, offset) = split_offset(left);
             Expr::compare(comparison, base, Expr::Number(constant - offset))

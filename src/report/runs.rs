@@ -1,8 +1,10 @@
 //! The traces of an outcome, and the steps in them that every writer marks.
 
+use std::ops::Range;
+
 use super::outcome::Outcome;
 use crate::error::ErrorKind;
-use crate::net::{Ending, Trace};
+use crate::net::Trace;
 
 pub struct Run<'a> {
     pub name: String,
@@ -25,21 +27,18 @@ pub fn runs(outcome: &Outcome) -> Vec<Run<'_>> {
     runs
 }
 
-/// The step before which a loop or a pump begins.
-pub fn cycle_start(trace: &Trace) -> Option<usize> {
-    match trace.ending {
-        Ending::Loop(start) | Ending::Pump(start) => Some(start),
-        Ending::Open | Ending::Deadlock => None,
-    }
-}
-
 /// The numbers of steps after which something is said, and which no fold may hide. Sorted.
 pub fn breaks(trace: &Trace) -> Vec<usize> {
     let mut breaks: Vec<_> =
-        trace.legs.iter().map(|leg| leg.end).chain(cycle_start(trace)).collect();
+        trace.legs.iter().map(|leg| leg.end).chain(trace.cycle_start()).collect();
     breaks.extend([0, trace.steps.len()]);
     breaks.retain(|&at| at <= trace.steps.len());
     breaks.sort_unstable();
     breaks.dedup();
     breaks
+}
+
+/// What to leave out of these items so that `kept` remain at either end, if that is more than `kept`.
+pub fn surplus(items: Range<usize>, kept: usize) -> Option<Range<usize>> {
+    (items.len() > 3 * kept).then(|| items.start + kept..items.end - kept)
 }

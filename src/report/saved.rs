@@ -133,7 +133,7 @@ fn judge(net: &Net, names: &Names, saved: &SavedTrace, overflows: bool) -> Resul
         return Err("the last step overflows nothing".into());
     }
     // The scan in which a run overflows or gets stuck counts, though it never ends.
-    let unfinished = trace.steps.last().is_some_and(|step| !net.ends_scan(step.transition));
+    let unfinished = trace.stops_in_scan(net);
     match (saved.scans, trace.completed_scans(net) + usize::from(unfinished)) {
         (Some(claimed), made) if claimed > made => {
             Err(format!("it claims {claimed} scans, and its steps make {made}"))

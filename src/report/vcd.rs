@@ -5,15 +5,14 @@
 
 use std::io;
 
-use hashbrown::HashSet;
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value, VarType, Writer};
 
 use super::escape::vcd_word;
 use super::outcome::Outcome;
-use super::runs::{Run, cycle_start, runs};
+use super::runs::{Run, runs};
 use super::waveform::{self, Sample, Shape, Signal};
 use crate::error::{Error, Result};
-use crate::net::{Colour, Net, ScanCycle};
+use crate::net::{Colour, Identifiers, Net, ScanCycle};
 
 const UNITS: [(u128, TimescaleUnit); 3] =
     [(1_000_000, TimescaleUnit::MS), (1_000, TimescaleUnit::US), (1, TimescaleUnit::NS)];
@@ -53,7 +52,7 @@ impl Dump<'_> {
         let period = u64::try_from(nanos / length).unwrap_or(u64::MAX);
         self.writer.version(concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION")))?;
         self.writer.timescale(1, unit)?;
-        let mut names = HashSet::new();
+        let mut names = Identifiers::default();
         let mut scopes = Vec::new();
         for run in runs {
             self.writer.add_module(&unique_word(&run.name, &mut names))?;
@@ -75,7 +74,7 @@ impl Dump<'_> {
     }
 
     fn declare(&mut self, scan: &ScanCycle, run: &Run) -> io::Result<Scope> {
-        let mut names = HashSet::new();
+        let mut names = Identifiers::default();
         let mut codes = Vec::new();
         for signal in &self.signals {
             let place = &self.net.places[signal.place];
@@ -88,7 +87,7 @@ impl Dump<'_> {
             codes.push(self.writer.add_var(kind, width, &name, None)?);
         }
         let mut in_loop = None;
-        if let Some(start) = cycle_start(run.trace) {
+        if let Some(start) = run.trace.cycle_start() {
             let name = unique_word("trace_in_loop", &mut names);
             in_loop = Some((self.writer.add_wire(1, &name)?, start));
         }
@@ -146,10 +145,6 @@ impl Dump<'_> {
 }
 
 /// Two names can become one word, and a viewer would then show only one of them.
-fn unique_word(name: &str, taken: &mut HashSet<String>) -> String {
-    let mut word = vcd_word(name);
-    while !taken.insert(word.clone()) {
-        word.push('_');
-    }
-    word
+fn unique_word(name: &str, taken: &mut Identifiers) -> String {
+    taken.unique(&vcd_word(name))
 }

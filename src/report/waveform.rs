@@ -2,7 +2,7 @@
 
 use crate::net::{Colour, Marking, Net, PlaceId, Role, ScanCycle, SortKind, Trace};
 
-/// A variable of the program that lives from one scan to the next.
+/// A variable of the program.
 #[derive(Clone, Copy)]
 pub struct Signal {
     pub place: PlaceId,
@@ -25,8 +25,12 @@ pub struct Sample {
     pub values: Vec<Option<Colour>>,
 }
 
+/// The variables that live from one scan to the next.
 pub fn signals(net: &Net, scan: &ScanCycle) -> Vec<Signal> {
-    let lasting = scan.roles.iter().filter(|(_, role)| *role != Role::Temporary);
+    variables(net, scan).filter(|signal| signal.role != Role::Temporary).collect()
+}
+
+pub fn variables(net: &Net, scan: &ScanCycle) -> impl Iterator<Item = Signal> {
     let signal = |&(place, role): &(PlaceId, Role)| {
         let shape = match net.sorts[net.places[place].sort].kind {
             SortKind::Bool => Shape::Bit,
@@ -35,7 +39,7 @@ pub fn signals(net: &Net, scan: &ScanCycle) -> Vec<Signal> {
         };
         Signal { place, role, shape }
     };
-    lasting.map(signal).collect()
+    scan.roles.iter().map(signal)
 }
 
 /// Sample k is the end of scan k. A trace that stops inside a scan has a last sample there.
@@ -45,6 +49,19 @@ pub fn samples(
     signals: &[Signal],
     trace: &Trace,
 ) -> Result<Vec<Sample>, String> {
+    let mut samples = Vec::new();
+    for_each_sample(net, scan, signals, trace, |sample| samples.push(sample))?;
+    Ok(samples)
+}
+
+/// As [`samples`], for a reader that need not keep them all.
+pub fn for_each_sample(
+    net: &Net,
+    scan: &ScanCycle,
+    signals: &[Signal],
+    trace: &Trace,
+    mut visit: impl FnMut(Sample),
+) -> Result<(), String> {
     let sample = |end, marking: &Marking| {
         let value = |signal: &Signal| match marking[signal.place].entries() {
             &[(colour, 1)] => Some(colour),
@@ -52,13 +69,13 @@ pub fn samples(
         };
         Sample { end, values: signals.iter().map(value).collect() }
     };
-    let mut samples = vec![sample(0, &net.initial_marking())];
+    visit(sample(0, &net.initial_marking()));
     let mut taken = 0;
     trace.replay(net, |_, marking| {
         taken += 1;
         if taken == trace.steps.len() || !marking[scan.observed()].is_empty() {
-            samples.push(sample(taken, marking));
+            visit(sample(taken, marking));
         }
     })?;
-    Ok(samples)
+    Ok(())
 }

@@ -45,7 +45,7 @@ impl Facts {
         condition.conjuncts().into_iter().all(|conjunct| match conjunct {
             Expr::Compare(comparison, left, right) => {
                 self.narrow(left, *comparison, right)
-                    && self.narrow(right, term::mirrored(*comparison), left)
+                    && self.narrow(right, comparison.mirrored(), left)
             }
             _ => true,
         }) && self.span(condition).high != 0

@@ -6,7 +6,6 @@
 
 mod facts;
 mod layout;
-mod names;
 mod transition;
 
 use std::sync::Arc;
@@ -15,14 +14,13 @@ use std::time::Duration;
 use hashbrown::HashMap;
 
 use self::facts::Facts;
-use self::names::Names;
 use self::transition::Draft;
 use super::program::{Arm, Case, Program, Statement, Step, Type};
 use super::term::{self, TRUE, VariableId};
 use crate::error::{Error, Result};
 use crate::net::{
-    BOOL, Comparison, Constant, DOT, Expr, Fault, Multiset, Net, Place, PlaceId, Role, ScanCycle,
-    SortId, SortKind, Span, TransitionId,
+    BOOL, Comparison, Constant, DOT, Expr, Fault, Identifiers, Multiset, Net, Place, PlaceId, Role,
+    ScanCycle, SortId, SortKind, Span, TransitionId,
 };
 
 /// The transition that starts a scan.
@@ -51,7 +49,7 @@ pub fn lower(program: &Program, kept: &[bool]) -> Result<Lowered> {
         places: vec![None; kept.len()],
         overflowing: Vec::new(),
         scan: ScanCycle { control: Vec::new(), period, roles: Vec::new(), faults: Vec::new() },
-        names: Names::default(),
+        names: Identifiers::ignoring_case(),
         sorts: HashMap::new(),
         context: Facts::new(&program.ranges),
         types: Facts::new(&program.ranges),
@@ -83,7 +81,7 @@ struct Lowering<'a> {
     overflowing: Vec<VariableId>,
     scan: ScanCycle,
     /// Of places, transitions and sorts together, as PNML asks.
-    names: Names,
+    names: Identifiers,
     /// By the enumeration, if it is one, and the range.
     sorts: HashMap<(Option<usize>, Span), SortId>,
     /// What the enclosing conditions tell. It spares the faults that cannot happen.

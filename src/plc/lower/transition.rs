@@ -4,9 +4,9 @@
 use std::collections::BTreeMap;
 
 use super::facts::Facts;
-use super::names::Names;
 use crate::net::{
-    Arc, ArcKind, BOOL, Bag, Comparison, Expr, Net, PlaceId, SortId, Span, Transition, Variable,
+    Arc, ArcKind, BOOL, Bag, Comparison, Expr, Identifiers, Net, PlaceId, SortId, Span, Transition,
+    Variable,
 };
 use crate::plc::program::{Case, Program};
 use crate::plc::term::{self, FALSE, VariableId};
@@ -18,7 +18,7 @@ pub struct Draft<'a> {
     net: &'a Net,
     program: &'a Program,
     places: &'a [Option<PlaceId>],
-    names: Names,
+    names: Identifiers,
     variables: Vec<Variable>,
     /// The token that is taken from each touched variable's place.
     taken: BTreeMap<VariableId, Expr>,
@@ -33,7 +33,7 @@ impl<'a> Draft<'a> {
             net,
             program,
             places,
-            names: Names::default(),
+            names: Identifiers::ignoring_case(),
             variables: Vec::new(),
             taken: BTreeMap::new(),
             given: BTreeMap::new(),

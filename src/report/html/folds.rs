@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::net::Trace;
-use crate::report::runs::breaks;
+use crate::report::runs::{breaks, surplus};
 use crate::report::waveform::{Sample, Shape, Signal};
 
 /// The steps that are kept at each end of a leg, in a net without scans.
@@ -26,9 +26,7 @@ pub struct Column {
 
 /// The middle of each very long leg.
 pub fn of_steps(trace: &Trace) -> Vec<Range<usize>> {
-    let breaks = breaks(trace);
-    let long = breaks.windows(2).filter(|leg| leg[1] - leg[0] > 3 * KEPT_STEPS);
-    long.map(|leg| leg[0] + KEPT_STEPS..leg[1] - KEPT_STEPS).collect()
+    breaks(trace).windows(2).filter_map(|leg| surplus(leg[0]..leg[1], KEPT_STEPS)).collect()
 }
 
 /// The steps of each wait after its first scan, and of all scans that are left out.
@@ -65,8 +63,7 @@ pub fn columns(trace: &Trace, signals: &[Signal], samples: &[Sample]) -> Vec<Col
             .flat_map(|wait| wait.chunks(if wait.len() < LEAST_WAIT { 1 } else { wait.len() }))
             .map(steady)
             .collect();
-        if own.len() > 3 * KEPT_COLUMNS {
-            let middle = KEPT_COLUMNS..own.len() - KEPT_COLUMNS;
+        if let Some(middle) = surplus(0..own.len(), KEPT_COLUMNS) {
             let scans = own[middle.start].scans.start..own[middle.end].scans.start;
             own.splice(middle, [Column { scans, steady: false }]);
         }

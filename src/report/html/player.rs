@@ -12,7 +12,6 @@ use serde::Serialize;
 use crate::net::{Colour, DOT, Ending, Multiset, Net, PlaceId, Step, Trace, TransitionId};
 use crate::report::escape::script_json;
 use crate::report::picture::COLOURS_LENGTH;
-use crate::report::runs::cycle_start;
 use crate::report::wording::{grouped, printable};
 
 /// The tokens in a table's cell are cut to this many letters.
@@ -95,7 +94,7 @@ impl<'a> Recording<'a> {
         let closes = matches!(trace.ending, Ending::Loop(_));
         self.runs.push(Playlist {
             moves,
-            loop_start: cycle_start(trace),
+            loop_start: trace.cycle_start(),
             closes,
             ending: ending(trace),
         });

@@ -10,7 +10,7 @@ use crate::report::escape::{Markup, Prose};
 use crate::report::outcome::Outcome;
 use crate::report::picture::inscription::Inscriber;
 use crate::report::picture::{NetPicture, shortened};
-use crate::report::runs::{Run, cycle_start};
+use crate::report::runs::Run;
 use crate::report::waveform;
 use crate::report::wording::{self, counted, elapsed, grouped};
 
@@ -62,7 +62,7 @@ impl<'a> Stage<'a> {
         let samples = &waveform::samples(net, scan, signals, trace)?;
         let columns = &folds::columns(trace, signals, samples);
         self.recording.add(trace, &folds::of_columns(columns, samples))?;
-        let (period, loop_start, scans) = (scan.period, cycle_start(trace), samples.len() - 1);
+        let (period, loop_start, scans) = (scan.period, trace.cycle_start(), samples.len() - 1);
         let timing = Timing { net, period, signals, samples, columns, loop_start };
         Ok((format!("{}, {}", counted(scans, "scan"), elapsed(period, scans)), timing.to_string()))
     }

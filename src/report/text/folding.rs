@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::net::Trace;
-use crate::report::runs::breaks;
+use crate::report::runs::{breaks, surplus};
 
 /// A trace of no more steps is shown whole.
 const WHOLE_STEPS: usize = 24;
@@ -12,7 +12,7 @@ const MAX_PERIOD: usize = 32;
 /// Fewer steps are not worth a fold.
 const LEAST_FOLDED: usize = 4;
 /// Of a stretch with too many rows, this many are kept at either end.
-const KEPT_ROWS: usize = 40;
+pub const KEPT_ROWS: usize = 40;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stretch {
@@ -43,18 +43,13 @@ pub fn fold(trace: &Trace) -> Vec<Stretch> {
     let mut all = Vec::new();
     for part in breaks(trace).windows(2) {
         let mut rows = fold_part(&fired[..part[1]], part[0]);
-        if let Some(hidden) = surplus(rows.len()) {
+        if let Some(hidden) = surplus(0..rows.len(), KEPT_ROWS) {
             let steps = rows[hidden.start].steps().start..rows[hidden.end].steps().start;
             rows.splice(hidden, [Stretch::Gap(steps)]);
         }
         all.append(&mut rows);
     }
     all
-}
-
-/// The rows to leave out of so many, if they are too many.
-pub fn surplus(rows: usize) -> Option<Range<usize>> {
-    (rows > 3 * KEPT_ROWS).then(|| KEPT_ROWS..rows - KEPT_ROWS)
 }
 
 fn fold_part(fired: &[usize], mut at: usize) -> Vec<Stretch> {

@@ -3,14 +3,15 @@
 
 use std::io::{self, Write};
 
-use super::folding::surplus;
+use super::folding::KEPT_ROWS;
 use super::steps::{add_ending, add_notes};
 use super::table::{Table, write_list};
-use crate::net::{Colour, Marking, Net, Place, Role, ScanCycle, SortKind, Trace};
-use crate::report::runs::{breaks, cycle_start};
+use crate::net::{Colour, Net, Place, Role, ScanCycle, Trace};
+use crate::report::runs::{breaks, surplus};
+use crate::report::waveform::{self, Sample, Shape, Signal};
 use crate::report::wording::{counted, elapsed};
 
-/// The colour of each variable, in the order of the roles; `None` where a token is missing.
+/// Those of a [`Sample`] of all variables.
 type Values = Vec<Option<Colour>>;
 
 /// One scan, or several alike.
@@ -26,7 +27,7 @@ struct Row {
 
 struct Variables<'a> {
     net: &'a Net,
-    all: Vec<(&'a Place, Role)>,
+    all: Vec<Signal>,
 }
 
 pub fn write(
@@ -36,32 +37,27 @@ pub fn write(
     kind: &str,
     trace: &Trace,
 ) -> io::Result<()> {
-    let all = scan.roles.iter().map(|&(place, role)| (&net.places[place], role)).collect();
-    let variables = Variables { net, all };
-    let values = |marking: &Marking| -> Values {
-        let colour = |place: usize| marking[place].entries().first().map(|token| token.0);
-        scan.roles.iter().map(|&(place, _)| colour(place)).collect()
-    };
-    let (breaks, mut parts) = (breaks(trace), Vec::<Vec<Row>>::new());
-    let (mut state, mut steps, mut scans) = (values(&net.initial_marking()), 0, 0);
-    let mut interrupted = true;
-    let played = trace.replay(net, |_, marking| {
-        steps += 1;
-        if !marking[scan.observed()].is_empty() || steps == trace.steps.len() {
-            scans += 1;
-            let after = values(marking);
-            let before = std::mem::replace(&mut state, after.clone());
-            let row = Row { first: scans, last: scans, steps, before, after };
-            let whole = !marking[scan.observed()].is_empty();
-            match parts.last_mut() {
-                Some(rows) if whole && !interrupted => variables.append(rows, row),
-                _ => parts.push(vec![row]),
-            }
-            interrupted = false;
+    let variables = Variables { net, all: waveform::variables(net, scan).collect() };
+    let (breaks, unfinished) = (breaks(trace), trace.stops_in_scan(net));
+    let (mut parts, mut state, mut scans) = (Vec::<Vec<Row>>::new(), Values::new(), 0);
+    let add = |Sample { end, values }| {
+        let before = std::mem::replace(&mut state, values.clone());
+        if end == 0 {
+            return;
         }
-        interrupted |= breaks.binary_search(&steps).is_ok();
-    });
-    let unfinished = played.map_err(io::Error::other)?[scan.observed()].is_empty();
+        scans += 1;
+        let row = Row { first: scans, last: scans, steps: end, before, after: values };
+        let whole = !unfinished || end < trace.steps.len();
+        let unbroken = |rows: &[Row]| {
+            let breaks_before = |steps| breaks.partition_point(|&at| at < steps);
+            rows.last().is_some_and(|row| breaks_before(row.steps) == breaks_before(end))
+        };
+        match parts.last_mut() {
+            Some(rows) if whole && unbroken(rows) => variables.append(rows, row),
+            _ => parts.push(vec![row]),
+        }
+    };
+    waveform::for_each_sample(net, scan, &variables.all, trace, add).map_err(io::Error::other)?;
 
     let mut table = Table::new(&["scan", "time", "inputs", "outputs", "timers", "memory"], 2);
     let mut notes = breaks.iter().copied().peekable();
@@ -72,7 +68,7 @@ pub fn write(
     };
     note_until(&mut table, 0);
     for rows in &parts {
-        let hidden = surplus(rows.len()).unwrap_or_default();
+        let hidden = surplus(0..rows.len(), KEPT_ROWS).unwrap_or_default();
         for (at, row) in rows.iter().enumerate() {
             if !hidden.contains(&at) {
                 table.row(variables.cells(scan, row));
@@ -87,7 +83,7 @@ pub fn write(
         let name = &net.transitions[step.transition].name;
         table.note(&format!("scan {scans} goes no further than `{name}`"));
     }
-    let start = cycle_start(trace).unwrap_or(0);
+    let start = trace.cycle_start().unwrap_or(0);
     let looping = parts.iter().flatten().find(|row| row.steps > start);
     add_ending(&mut table, trace, "scan", looping.map_or(1, |row| row.first));
     match scans {
@@ -100,7 +96,8 @@ pub fn write(
         )?,
     }
     table.write(out, 4)?;
-    let kept = (0..state.len()).filter(|&at| unfinished || variables.all[at].1 != Role::Temporary);
+    let kept =
+        (0..state.len()).filter(|&at| unfinished || variables.all[at].role != Role::Temporary);
     let settings: Vec<_> = kept.map(|at| variables.setting(at, &state)).collect();
     write_list(out, "  Last state", &settings)
 }
@@ -109,11 +106,11 @@ impl Variables<'_> {
     /// Adds one scan, to the last row if it only carries that on.
     fn append(&self, rows: &mut Vec<Row>, scan: Row) {
         let carries_on = |row: &Row, at: usize| {
-            let (place, role) = self.all[at];
+            let Signal { role, shape, .. } = self.all[at];
             let pace = |row: &Row| Some(i128::from(row.after[at]?) - i128::from(row.before[at]?));
-            match (role, &self.net.sorts[place.sort].kind) {
+            match (role, shape) {
                 (Role::Input, _) => row.after[at] == scan.after[at],
-                (Role::Timer | Role::Memory, SortKind::Range { .. }) => {
+                (Role::Timer | Role::Memory, Shape::Number) => {
                     pace(row) == pace(&scan).map(|pace| pace * (row.last - row.first + 1) as i128)
                 }
                 _ => row.before[at] == row.after[at] && row.after[at] == scan.after[at],
@@ -128,22 +125,22 @@ impl Variables<'_> {
     }
 
     fn cells(&self, scan: &ScanCycle, row: &Row) -> [Vec<String>; 6] {
-        let having = |role| (0..self.all.len()).filter(move |&at| self.all[at].1 == role);
+        let having = |role| (0..self.all.len()).filter(move |&at| self.all[at].role == role);
         let changes = |role| {
             let changed = having(role).filter(|&at| row.before[at] != row.after[at]);
-            let shown = |at: usize| match self.kind(at) {
-                SortKind::Range { .. } => {
+            let shown = |at: usize| match self.all[at].shape {
+                Shape::Number => {
                     let [from, to] = [&row.before, &row.after].map(|values| self.value(at, values));
-                    format!("{} {from} -> {to}", self.all[at].0.name)
+                    format!("{} {from} -> {to}", self.place(at).name)
                 }
                 _ => self.setting(at, &row.after),
             };
             changed.map(shown).collect()
         };
         // A Boolean input is named when it is true.
-        let input = |at: usize| match (self.kind(at), row.after[at]) {
-            (SortKind::Bool, Some(0)) => None,
-            (SortKind::Bool, Some(_)) => Some(self.all[at].0.name.clone()),
+        let input = |at: usize| match (self.all[at].shape, row.after[at]) {
+            (Shape::Bit, Some(0)) => None,
+            (Shape::Bit, Some(_)) => Some(self.place(at).name.clone()),
             _ => Some(self.setting(at, &row.after)),
         };
         let mut inputs: Vec<_> = having(Role::Input).filter_map(input).collect();
@@ -159,16 +156,16 @@ impl Variables<'_> {
         [vec![number], vec![time], inputs, outputs, timers, memory]
     }
 
-    fn kind(&self, at: usize) -> &SortKind {
-        &self.net.sorts[self.all[at].0.sort].kind
+    fn place(&self, at: usize) -> &Place {
+        &self.net.places[self.all[at].place]
     }
 
     fn setting(&self, at: usize, values: &Values) -> String {
-        format!("{} = {}", self.all[at].0.name, self.value(at, values))
+        format!("{} = {}", self.place(at).name, self.value(at, values))
     }
 
     fn value(&self, at: usize, values: &Values) -> String {
-        let name = |colour| self.net.sorts.colour_name(self.all[at].0.sort, colour);
+        let name = |colour| self.net.sorts.colour_name(self.place(at).sort, colour);
         values[at].map_or_else(|| "none".into(), name)
     }
 }

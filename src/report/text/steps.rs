@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use super::folding::{Stretch, fold};
 use super::table::{Table, write_list};
 use crate::net::{DOT, Ending, Marking, Multiset, Net, Place, PlaceId, Step, Trace};
-use crate::report::runs::cycle_start;
 use crate::report::wording::{counted, grouped, token_names};
 
 /// A change of more colours than this is given by its totals.
@@ -26,7 +25,7 @@ pub fn write(out: &mut dyn Write, net: &Net, kind: &str, trace: &Trace) -> io::R
         }
     });
     let last = last.map_err(io::Error::other)?;
-    add_ending(&mut table, trace, "step", cycle_start(trace).unwrap_or(0) + 1);
+    add_ending(&mut table, trace, "step", trace.cycle_start().unwrap_or(0) + 1);
     match trace.steps.len() {
         0 => writeln!(out, "  {kind}: the initial marking itself")?,
         steps => writeln!(out, "  {kind} of {}:", counted(steps, "step"))?,
