@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sha2::{Digest, Sha256};
 
+use super::console;
 use super::files::OutputFile;
 use super::options::{Engine, Limits, NET_HELP, Program};
 use super::session::{Format, Session};
@@ -13,7 +14,7 @@ use crate::ctl::{Entries, Entry, parse_contest_formulas, parse_entries, parse_en
 use crate::error::{Error, Result};
 use crate::model::{Model, extension, is_markup};
 use crate::net::Net;
-use crate::report::{Input, Status, html, vcd};
+use crate::report::{Input, Outcome, html, runs, vcd};
 use crate::source::Source;
 
 #[derive(Args)]
@@ -67,6 +68,7 @@ impl Check {
         let outputs = session.require(self.outputs());
         let model = session.require(self.read_model(session));
         let entries = session.require(self.read_properties(session, &model.net));
+        session.write_at_end(move |outcome| outputs.write(outcome));
         let (net, settings, budget) = (&model.net, &self.engine.settings(), &session.budget);
         let context = Context { net, settings, budget, sink: &|found| session.note(found) };
         // Each branch ends the process while it still holds its diagrams.
@@ -77,14 +79,14 @@ impl Check {
                 Ok(()) => session.beyond_answers("finding traces", || survey.explain()),
                 Err(error) => session.fail(error),
             }
-            session.end(outputs.write(session))
+            session.end(Ok(()))
         }
         let mut verification = Verification::new(context, &entries, model.matrix.as_ref());
         match verification.decide() {
             Ok(()) => self.look_further(session, &mut verification),
             Err(error) => session.fail(error),
         }
-        session.end(outputs.write(session))
+        session.end(Ok(()))
     }
 
     fn look_further(&self, session: &Session, verification: &mut Verification) {
@@ -98,15 +100,11 @@ impl Check {
     }
 
     fn outputs(&self) -> Result<Outputs> {
-        if self.report.is_some() && self.report == self.vcd {
-            return Err(Error::input("--report and --vcd name the same file"));
-        }
         let mut inputs = self.program.inputs(&self.net);
         inputs.extend(self.files.iter().map(PathBuf::as_path));
-        let output = |path: &Option<PathBuf>| {
-            path.as_ref().map(|path| OutputFile::new(path, &inputs)).transpose()
-        };
-        Ok(Outputs { page: output(&self.report)?, waveforms: output(&self.vcd)? })
+        let paths = [self.report.as_deref(), self.vcd.as_deref()];
+        let [page, waveforms] = OutputFile::of_options(paths, &inputs)?;
+        Ok(Outputs { page, waveforms })
     }
 
     fn read_model(&self, session: &Session) -> Result<Model> {
@@ -155,23 +153,16 @@ impl Check {
 }
 
 impl Outputs {
-    /// Also after a limit or an overflow, but not after bad input.
-    fn write(&self, session: &Session) -> Result<()> {
-        if self.page.is_none() && self.waveforms.is_none() {
-            return Ok(());
-        }
-        let outcome = session.snapshot();
-        if outcome.status() == Status::BadInput {
-            return Ok(());
-        }
-        session.announce("writing files");
-        // Holding the session keeps a limit that has already passed from ending the run here.
-        session.update(|_| {
-            if let Some(file) = &self.waveforms {
-                file.write(vcd(&outcome)?)?;
+    fn write(&self, outcome: &mut Outcome) -> Result<()> {
+        if let Some(file) = &self.waveforms {
+            file.write(vcd(outcome)?)?;
+            if runs(outcome).is_empty() {
+                let warning = "there is no trace, so the file of --vcd holds no waveforms";
+                console::warn(warning);
+                outcome.warnings.push(warning.into());
             }
-            self.page.as_ref().map_or(Ok(()), |file| file.write(html(&outcome)?))
-        })
+        }
+        self.page.as_ref().map_or(Ok(()), |file| file.write(html(outcome)?))
     }
 }
 
@@ -179,6 +170,8 @@ fn parse_file(net: &Net, source: &Source) -> Result<Entries> {
     let extension = extension(&source.name);
     if extension == "csv" {
         Err(Error::input(format!("{}: a matrix is given with --matrix", source.name)))
+    } else if ["st", "pnml", "tapn"].contains(&&*extension) {
+        Err(Error::input(format!("{}: `check` takes one net, and then properties", source.name)))
     } else if extension == "xml" || is_markup(source) {
         Ok(Entries { entries: parse_contest_formulas(net, source)?, warnings: Vec::new() })
     } else {

@@ -3,6 +3,7 @@
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::ProgressBar;
@@ -16,6 +17,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 /// Set once a run has lasted long enough to show its progress.
 pub static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 static FAILURE: OnceLock<io::Error> = OnceLock::new();
+static OUTLIVES_READER: AtomicBool = AtomicBool::new(false);
 
 /// Writes to standard output and flushes it. Styles are dropped where colour is not wanted.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
@@ -27,9 +29,14 @@ pub fn print_plain(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
     send(io::stdout(), write);
 }
 
-/// Whether standard output can no longer be written, so that further work is in vain.
-pub fn is_closed() -> bool {
-    FAILURE.get().is_some()
+/// From now on the work goes on when standard output closes, since a file waits for it.
+pub fn outlive_reader() {
+    OUTLIVES_READER.store(true, Relaxed);
+}
+
+/// Whether further results have nowhere to go.
+pub fn is_deserted() -> bool {
+    FAILURE.get().is_some() && !OUTLIVES_READER.load(Relaxed)
 }
 
 pub fn warn(message: &str) {
@@ -38,7 +45,7 @@ pub fn warn(message: &str) {
 
 /// Says nothing of a run that was stopped because its reader had gone.
 pub fn complain(error: &Error) {
-    if !(is_closed() && error.kind() == crate::ErrorKind::Interrupted) {
+    if !(is_deserted() && error.kind() == crate::ErrorKind::Interrupted) {
         remark(AnsiColor::Red.on_default().bold(), "error", &error.to_string());
     }
 }
@@ -56,7 +63,7 @@ pub fn exit(mut status: Status) -> ! {
 }
 
 fn send(stream: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
-    if is_closed() {
+    if FAILURE.get().is_some() {
         return;
     }
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, stream);

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::console;
 use super::files::OutputFile;
-use super::options::{Limits, NET_HELP, Program};
+use super::options::{Limits, MATRIX_UNUSED, NET_HELP, Program};
 use super::session::{Format, Session};
 use crate::analysis::Finding;
 use crate::error::{Error, Result};
@@ -93,7 +93,7 @@ impl Convert {
         session.update(|outcome| outcome.editor = editor);
         warnings.into_iter().for_each(warn);
         if matrix.is_some() {
-            warn("the matrix fits the program, but is no part of its net".into());
+            warn(MATRIX_UNUSED.into());
         }
         let mut net =
             if self.unfold { net.unfold(&session.budget)? } else { Arc::unwrap_or_clone(net) };

@@ -6,7 +6,12 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
+use super::console;
 use crate::error::{Error, Result};
+use crate::model::extension;
+
+/// Of the files that people write, and that no option does.
+const SOURCE_EXTENSIONS: [&str; 5] = ["ctl", "pnml", "st", "tapn", "xml"];
 
 /// A path that has been found fit to write, before the work that fills it begins.
 #[derive(Clone, Debug)]
@@ -14,8 +19,12 @@ pub struct OutputFile(PathBuf);
 
 impl OutputFile {
     /// Refuses a folder, a path in no folder, and any of `inputs` under whatever name or link.
+    /// With a file to write, the run no longer ends when standard output closes.
     pub fn new(path: &Path, inputs: &[&Path]) -> Result<Self> {
         let file = Self(path.to_owned());
+        if path == Path::new("-") {
+            return Err(file.refusal("this output needs the name of a file"));
+        }
         if path.is_dir() {
             return Err(file.refusal("it is a folder"));
         }
@@ -31,7 +40,30 @@ impl OutputFile {
         if identity(path).is_some_and(|own| inputs.iter().filter_map(of_input).any(|h| h == own)) {
             return Err(file.refusal("it is an input of this run"));
         }
+        console::outlive_reader();
         Ok(file)
+    }
+
+    /// The files that a command's options name. They must differ, and none may replace a net or its
+    /// properties, as would happen in `--report net.ctl`, where the page's name is forgotten.
+    pub fn of_options<const N: usize>(
+        paths: [Option<&Path>; N],
+        inputs: &[&Path],
+    ) -> Result<[Option<Self>; N]> {
+        let mut files = [const { None::<Self> }; N];
+        for (at, path) in paths.into_iter().enumerate() {
+            let Some(path) = path else { continue };
+            let file = Self::new(path, inputs)?;
+            let kind = extension(&path.to_string_lossy());
+            if path.is_file() && SOURCE_EXTENSIONS.contains(&&*kind) {
+                return Err(file.refusal(format!("it exists, and a .{kind} file is an input")));
+            }
+            if files.iter().flatten().any(|other| other.target() == file.target()) {
+                return Err(file.refusal("two options name the same file"));
+            }
+            files[at] = Some(file);
+        }
+        Ok(files)
     }
 
     pub fn write(&self, content: impl AsRef<[u8]>) -> Result<()> {
@@ -43,7 +75,7 @@ impl OutputFile {
         if existing.as_ref().is_some_and(|file| !file.is_file()) {
             return fs::write(&self.0, content);
         }
-        let target = fs::canonicalize(&self.0).unwrap_or_else(|_| self.0.clone());
+        let target = self.target();
         let create = |path: &Path| fs::File::create_new(path);
         let mut draft = tempfile::Builder::new().make_in(folder_of(&target), create)?;
         draft.as_file_mut().write_all(content)?;
@@ -52,6 +84,12 @@ impl OutputFile {
         }
         draft.persist(target)?;
         Ok(())
+    }
+
+    /// Where the path leads, through any links, whether or not the file exists yet.
+    fn target(&self) -> PathBuf {
+        let unborn = || Some(fs::canonicalize(folder_of(&self.0)).ok()?.join(self.0.file_name()?));
+        fs::canonicalize(&self.0).ok().or_else(unborn).unwrap_or_else(|| self.0.clone())
     }
 
     fn refusal(&self, cause: impl std::fmt::Display) -> Error {

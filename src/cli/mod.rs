@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod console;
 mod convert;
+mod crash;
 mod example;
 mod files;
 mod mcc;
@@ -62,7 +63,7 @@ enum Command {
 /// Runs the program on the arguments of this process, and ends the process.
 pub fn main() -> ! {
     let arguments = Arguments::try_parse().unwrap_or_else(|message| usage(&message));
-    console::exit(run(arguments.command).unwrap_or_else(|error| fail(error)))
+    console::exit(crash::guard(|| run(arguments.command)).unwrap_or_else(|error| fail(error)))
 }
 
 fn run(command: Command) -> Result<Status> {

@@ -14,6 +14,8 @@ use crate::settings::{Levels, Order, Settings, Strategy};
 
 pub const NET_HELP: &str =
     "A net in PNML, or a PLC program in Structured Text; may be gzipped, or - for standard input";
+pub const MATRIX_UNUSED: &str =
+    "the matrix fits the program, but is no part of its net; only `check` decides it";
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Limits")]

@@ -12,7 +12,7 @@ use crate::budget::{Budget, Stop};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
 use crate::report::text::{self, Narrator};
-use crate::report::{Outcome, json};
+use crate::report::{Outcome, Status, json};
 
 /// After this long, a verdict no longer waits for those before it in its file.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -36,12 +36,15 @@ pub struct Session {
     state: Mutex<State>,
 }
 
+type Files = Box<dyn FnOnce(&mut Outcome) -> Result<()> + Send>;
+
 #[derive(Default)]
 struct State {
     outcome: Outcome,
     narrator: Narrator,
     /// Once every question has its answer: what is being done beyond that.
     extra: Option<&'static str>,
+    files: Option<Files>,
 }
 
 impl Format {
@@ -83,29 +86,21 @@ impl Session {
 
     /// Does work that no answer depends on, so that a limit that ends it is only a warning.
     pub fn beyond_answers(&self, what: &'static str, work: impl FnOnce() -> Result<()>) {
-        self.announce(what);
+        self.budget.enter(what);
+        self.lock().extra = Some(what);
         if let Err(error) = work() {
             self.fail(error);
         }
     }
 
-    /// From now on, no answer depends on what is being done.
-    pub fn announce(&self, what: &'static str) {
-        self.budget.enter(what);
-        self.lock().extra = Some(what);
-    }
-
-    /// Records what went wrong. The run may still go on to write its files.
+    /// Records what went wrong, without ending the run.
     pub fn fail(&self, error: Error) {
         self.lock().fail(error);
     }
 
-    /// The outcome as it stands.
-    pub fn snapshot(&self) -> Outcome {
-        self.update(|outcome| {
-            self.measure(outcome);
-            outcome.clone()
-        })
+    /// Has the files written however the run ends, unless it is by bad input.
+    pub fn write_at_end(&self, files: impl FnOnce(&mut Outcome) -> Result<()> + Send + 'static) {
+        self.lock().files = Some(Box::new(files));
     }
 
     /// Prints what is left and ends the process. No destructor runs: the system frees the
@@ -116,6 +111,13 @@ impl Session {
             state.fail(error);
         }
         self.measure(&mut state.outcome);
+        if let Some(write) =
+            state.files.take().filter(|_| state.outcome.status() != Status::BadInput)
+        {
+            self.budget.enter("finishing");
+            state.extra = None;
+            write(&mut state.outcome).unwrap_or_else(|error| state.fail(error));
+        }
         let outcome = &state.outcome;
         match self.format {
             Format::Json => console::print_plain(|out| json::write(out, outcome)),
@@ -158,7 +160,7 @@ impl Session {
 impl State {
     fn fail(&mut self, error: Error) {
         match self.extra.filter(|_| error.kind() != ErrorKind::Input) {
-            Some(_) if console::is_closed() => {}
+            Some(_) if console::is_deserted() => {}
             Some(what) => {
                 let warning = format!("{error} while {what}; no verdict depends on that");
                 console::warn(&warning);
@@ -187,6 +189,11 @@ impl Run for Session {
 
     fn abandon(&self, stop: Stop) {
         self.end(Err(stop.into()))
+    }
+
+    fn crash(&self, error: Error) {
+        self.lock().extra = None;
+        self.end(Err(error))
     }
 }
 

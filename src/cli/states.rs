@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::files::OutputFile;
-use super::options::{Engine, Limits, NET_HELP, Program};
+use super::options::{Engine, Limits, MATRIX_UNUSED, NET_HELP, Program};
 use super::session::{Format, Session};
 use crate::analysis::{Context, Fact, Finding};
 use crate::ctl::{Checker, Property, parse_formula};
@@ -56,9 +56,12 @@ impl States {
 
     fn count(&self, session: &Session, checker: &mut Option<Checker>) -> Result<()> {
         let (budget, inputs) = (&session.budget, self.program.inputs(&self.net));
-        let drawing = self.dot.as_ref().map(|path| OutputFile::new(path, &inputs)).transpose()?;
+        let [drawing] = OutputFile::of_options([self.dot.as_deref()], &inputs)?;
         let model = self.program.load(&self.net, budget)?;
         session.adopt(&model);
+        if model.matrix.is_some() {
+            session.note(Finding::Warning(MATRIX_UNUSED.into()));
+        }
         let parse = |text| parse_formula(&model.net, &Source::new("--where", text));
         let condition = self.condition.as_ref().map(parse).transpose()?;
 

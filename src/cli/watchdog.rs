@@ -13,6 +13,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::console::{self, PROGRESS};
 use super::memory::MB;
 use crate::budget::{Budget, Stop, resident_bytes};
+use crate::error::Error;
 use crate::report::Status;
 use crate::report::wording::grouped;
 
@@ -25,7 +26,8 @@ const QUIET_START: Duration = Duration::from_millis(300);
 const GRACE: Duration = Duration::from_millis(400);
 /// How long after Ctrl-C the answers so far may wait for a reader that has stalled.
 const LAST_CALL: Duration = Duration::from_millis(850);
-const STACK_BYTES: usize = 1 << 20;
+/// As much as the main thread has, since whoever ends a run also draws its page.
+const STACK_BYTES: usize = 8 << 20;
 
 static CTRL_C: AtomicBool = AtomicBool::new(false);
 static WATCHED: Mutex<Option<(Budget, Arc<dyn Run>)>> = Mutex::new(None);
@@ -37,6 +39,9 @@ pub trait Run: Send + Sync {
 
     /// The work has overrun a limit: prints the answers so far and ends the process.
     fn abandon(&self, stop: Stop);
+
+    /// A thread has panicked: as [`Self::abandon`], but this is an error in any phase.
+    fn crash(&self, error: Error);
 }
 
 /// Watches this run from now on, instead of any before it.
@@ -51,14 +56,19 @@ pub fn watch(budget: &Budget, run: Arc<dyn Run>) {
     });
 }
 
-fn spawn(work: impl FnOnce() + Send + 'static) -> bool {
+/// The run that is being watched, if the command has one.
+pub fn watched() -> Option<(Budget, Arc<dyn Run>)> {
+    WATCHED.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+/// False if the system has no thread to spare.
+pub fn spawn(work: impl FnOnce() + Send + 'static) -> bool {
     thread::Builder::new().stack_size(STACK_BYTES).spawn(work).is_ok()
 }
 
 fn watched_after(pause: Duration) -> (Budget, Arc<dyn Run>) {
     thread::sleep(pause);
-    let watched = WATCHED.lock().unwrap_or_else(PoisonError::into_inner).clone();
-    watched.expect("the threads start after the first run is set")
+    watched().expect("the threads start after the first run is set")
 }
 
 /// Never prints, since a reader that has stalled must not keep it from ending the process.
@@ -67,7 +77,7 @@ fn keep_watch() {
     let (mut abandoned, mut showing) = (false, false);
     loop {
         let (budget, run) = watched_after(TICK);
-        if CTRL_C.load(Relaxed) || console::is_closed() {
+        if CTRL_C.load(Relaxed) || console::is_deserted() {
             budget.interrupt();
         }
         let Err(stop) = budget.check() else {

@@ -16,4 +16,5 @@ pub mod wording;
 
 pub use html::html;
 pub use outcome::{Input, Outcome, Status, Written};
+pub use runs::runs;
 pub use vcd::vcd;

@@ -54,3 +54,18 @@ fn a_result_that_cannot_be_written_is_an_error() {
     let message = finish(program(&["states", MUTEX]).stdout(full), "").refusal();
     assert!(message.contains("cannot write to standard output"), "{message}");
 }
+
+#[test]
+fn files_are_written_though_the_pipe_has_closed() {
+    let folder = tempfile::tempdir().unwrap();
+    let [page, waves] = ["page.html", "waves.vcd"].map(|file| folder.path().join(file));
+    let arguments = ["check", "-", "--set=LAST=2", "--set=WAIT=T#100s", "--ctl=AG !lamp"];
+    let mut command = program(&arguments);
+    let mut child = command.args(["--report", name(&page), "--vcd", name(&waves)]).spawn().unwrap();
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(COUNTER.as_bytes()).unwrap();
+    let done = collect(child);
+    assert_eq!((done.status, &*done.err), (1, ""));
+    assert!(fs::read_to_string(page).unwrap().contains("… 1,000"));
+    assert!(fs::read_to_string(waves).unwrap().contains("lamp"));
+}

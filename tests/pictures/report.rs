@@ -104,3 +104,27 @@ fn waveforms_need_a_controller() {
     assert!(desk.run(2, "check =net.pnml --vcd net.vcd").1.contains("scan cycle"));
     assert!(!desk.path("net.vcd").exists());
 }
+
+#[test]
+fn waveforms_of_no_trace_come_with_a_warning() {
+    let (_, warnings) = Desk::new().run(0, "check pump.st --ctl AG~true --vcd pump.vcd");
+    assert!(warnings.contains("holds no waveforms"), "{warnings}");
+}
+
+#[test]
+fn no_output_is_lost_or_destroys_a_source() {
+    let desk = Desk::new();
+    desk.put("pump.ctl", "quiet: AG !pump");
+    for (line, cause) in [
+        ("check pump.st --report pump.ctl", "a .ctl file is an input"),
+        ("bench --csv pump.st =net.pnml", "a .st file is an input"),
+        ("check pump.st --report out --vcd ./out", "the same file"),
+        ("bench pump.st --csv out --plot out", "the same file"),
+        ("check pump.st --report -", "the name of a file"),
+        ("states pump.st --dot -", "the name of a file"),
+    ] {
+        assert!(desk.run(2, line).1.contains(cause), "{line}");
+    }
+    assert_eq!(desk.read("pump.ctl"), "quiet: AG !pump");
+    assert!(!desk.path("out").exists() && !desk.path("-").exists());
+}

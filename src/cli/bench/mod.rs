@@ -74,9 +74,8 @@ impl Bench {
         if prints_csv && self.json {
             return Err(Error::input("--csv - and --json cannot both have standard output"));
         }
-        let output = |path: &PathBuf| OutputFile::new(path, &inputs);
-        let csv = self.csv.as_ref().filter(|_| !prints_csv).map(output).transpose()?;
-        let plot = self.plot.as_ref().map(output).transpose()?;
+        let paths = [self.csv.as_deref().filter(|_| !prints_csv), self.plot.as_deref()];
+        let [csv, plot] = OutputFile::of_options(paths, &inputs)?;
 
         let rows = self.measure((!self.json && !prints_csv).then(|| Table::begin(&self.nets)))?;
         if prints_csv {
@@ -112,7 +111,7 @@ impl Bench {
                     false => runner.run(net, method)?,
                 };
                 table.iter().for_each(|table| table.print(&row));
-                let stop = row.status == Ending::Interrupted || console::is_closed();
+                let stop = row.status == Ending::Interrupted || console::is_deserted();
                 rows.push(row);
                 if stop {
                     return Ok(rows);

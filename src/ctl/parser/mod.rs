@@ -30,6 +30,11 @@ pub fn parse_entries(net: &Net, source: &Source) -> Result<Entries> {
 pub fn parse_entry(net: &Net, source: &Source) -> Result<Entries> {
     let mut parser = Parser::new(net, source, false)?;
     let name = parser.label();
+    if let [first, second, ..] = parser.tokens[parser.next..]
+        && matches!((first.text, second.kind), ("fair" | "let", Kind::Word | Kind::Quoted))
+    {
+        return Err(parser.error(first, format!("a `{}` line belongs in a .ctl file", first.text)));
+    }
     let (clause, formula) = parser.whole_formula()?;
     let name = name.unwrap_or_else(|| tidy(&source.text, clause.span.clone()));
     let property = Property::new(name, formula);
