@@ -42,6 +42,7 @@ mod saturation;
 mod settings;
 mod source;
 mod spelling;
+mod stack;
 
 pub use api::{Count, Limits, Net, Property, StateSpace, Trace};
 #[doc(hidden)]

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::formula::{Formula, Paths};
 use super::relation::Relation;
 use crate::net::{Colour, SortId, Sorts};
+use crate::stack::with_stack;
 
 pub const MAX_DEPTH: usize = 1000;
 /// In operators and atoms, with every quantifier and `let` written out.
@@ -148,11 +149,6 @@ impl Clause {
             }
         })
     }
-}
-
-/// Runs one level of a recursion over a formula, on a new stack if this one is nearly full.
-pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 2 << 20, level)
 }
 
 fn negation(operand: Arc<Formula>) -> Formula {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use roxmltree::Node;
 
-use super::clause::{Clause, MAX_DEPTH, Operator, too_deep, with_stack};
+use super::clause::{Clause, MAX_DEPTH, Operator, too_deep};
 use super::entry::Entry;
 use super::formula::{Formula, Paths, Property, Quantity};
 use super::names::Names;
@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::net::{Comparison, Net};
 use crate::pnml::parse_xml;
 use crate::source::Source;
+use crate::stack::with_stack;
 
 /// Asks for the greatest value of a sum.
 #[derive(Clone, Debug)]

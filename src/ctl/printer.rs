@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::clause::with_stack;
 use super::formula::{Formula, Linear, Paths, Quantity};
 use super::lexer::spelled;
 use super::names::Names;
 use crate::net::{Colour, Comparison, Net, SortId, SortKind};
+use crate::stack::with_stack;
 
 /// Shared operands can make a small formula endless in print.
 const MAX_BYTES: usize = 4000;

@@ -16,6 +16,7 @@ use super::sort::Colour;
 use super::span::Span;
 use super::term::{Bag, Expr};
 use super::{ArcKind, Net, PlaceId, TransitionId};
+use crate::stack::with_stack;
 
 type Spans = SmallVec<[Span; 8]>;
 
@@ -266,11 +267,6 @@ impl<'a> BindingSearch<'a> {
         spans[open] = whole;
         Continue(())
     }
-}
-
-/// The depth of the search follows the number of variables, which has no limit.
-fn with_stack<T>(deeper: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, deeper)
 }
 
 /// Whether the term's value determines all its variables, so that no two tokens give one binding.

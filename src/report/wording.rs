@@ -42,11 +42,16 @@ pub fn grouped(number: impl Display) -> String {
     text
 }
 
+/// A whole number of three digits or more, as in "1.32e477".
+pub fn magnitude(digits: &str) -> String {
+    format!("{}.{}e{}", &digits[..1], &digits[1..3], digits.len() - 1)
+}
+
 /// As in "1 step" and "1,200 steps"; a huge count as in "about 1.32e477 markings".
 pub fn counted(count: impl Display, noun: &str) -> String {
     let digits = count.to_string();
     if digits.len() > SENTENCE_DIGITS {
-        return format!("about {}.{}e{} {noun}s", &digits[..1], &digits[1..3], digits.len() - 1);
+        return format!("about {} {noun}s", magnitude(&digits));
     }
     format!("{} {noun}{}", grouped(&digits), if digits == "1" { "" } else { "s" })
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use crate::cli::console;
 use crate::report::escape::csv_cell;
-use crate::report::wording::{grouped, printable};
+use crate::report::wording::{grouped, magnitude, printable};
 use crate::settings::{Levels, Order, Strategy};
 
 /// Each column's name in CSV, its heading in the table, and its width there.
@@ -163,7 +163,7 @@ impl Table {
     pub fn print(&self, row: &Row) {
         self.line(&row.cells(|digits| match digits.len() {
             ..=TABLE_DIGITS => grouped(digits),
-            length => format!("{}.{}e{}", &digits[..1], &digits[1..3], length - 1),
+            _ => magnitude(&digits),
         }));
     }
 

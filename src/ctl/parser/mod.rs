@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::clause::{Clause, MAX_DEPTH, MAX_SIZE, too_deep, too_large, with_stack};
+use super::clause::{Clause, MAX_DEPTH, MAX_SIZE, too_deep, too_large};
 use super::entry::{Entries, Entry};
 use super::formula::{Formula, Property};
 use super::lexer::{KEYWORDS, Kind, Token, tidy, tokenize};
@@ -20,6 +20,7 @@ use super::names::Names;
 use crate::error::{Error, Result};
 use crate::net::{Net, SortId};
 use crate::source::Source;
+use crate::stack::with_stack;
 
 /// Reads a `.ctl` file, which must hold a property.
 pub fn parse_entries(net: &Net, source: &Source) -> Result<Entries> {

@@ -4,13 +4,13 @@
 
 use super::Parser;
 use super::operands::{Operand, Shape};
-use crate::ctl::clause::with_stack;
 use crate::ctl::formula::Quantity;
 use crate::ctl::lexer::KEYWORDS;
 use crate::ctl::names::suggestion;
 use crate::ctl::relation::{Relation, Term, Terms};
 use crate::error::{Error, Result};
 use crate::net::{BOOL, Expr, PlaceId, SortId, SortKind};
+use crate::stack::with_stack;
 
 impl Parser<'_> {
     /// The left side minus the right.

@@ -15,12 +15,11 @@ use super::declarations::Declarations;
 use super::draft::Draft;
 use super::xml::{Element, Pace, Result, Tree, quoted};
 use crate::net::{Arithmetic, Bag, Comparison, Expr, Multiset, SortId, Sorts, Span, Variable};
+use crate::stack::with_stack;
 
 const MAX_TERM_DEPTH: usize = 500;
 /// The most elements by which named operators and partition elements may lengthen the terms.
 const MAX_EXPANSION: usize = 1 << 20;
-const STACK_RED_ZONE: usize = 128 << 10;
-const STACK_SEGMENT: usize = 2 << 20;
 
 /// A term with its type.
 enum Value {
@@ -185,11 +184,6 @@ impl<'d, 'a> Terms<'d, 'a> {
         }
         Ok(found)
     }
-}
-
-/// Runs one level of a recursion over terms, on a new stack if the present one is nearly full.
-pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_RED_ZONE, STACK_SEGMENT, level)
 }
 
 /// The operands of a term, out of their `subterm`s.

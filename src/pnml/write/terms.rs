@@ -10,7 +10,7 @@ use crate::net::{
     Arithmetic, BOOL, Bag, Comparison, DOT, Expr, SortId, SortKind, Sorts, Span, Transition,
     TransitionId,
 };
-use crate::pnml::terms::with_stack;
+use crate::stack::with_stack;
 
 /// A longer shift is written as a count.
 const MAX_CHAIN: u64 = 64;
