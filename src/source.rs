@@ -6,6 +6,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
@@ -38,7 +39,11 @@ impl Source {
 
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self> {
+        static STDIN_READ: AtomicBool = AtomicBool::new(false);
         let (name, bytes) = if path == Path::new("-") {
+            if STDIN_READ.swap(true, Relaxed) {
+                return Err(Error::input("`-` is standard input, and can stand for one file only"));
+            }
             ("standard input".into(), read_within(io::stdin().lock(), 0, MAX_FILE_MB))
         } else {
             let read = |file: File| read_within(&file, file.metadata()?.len(), MAX_FILE_MB);

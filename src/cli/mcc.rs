@@ -9,6 +9,7 @@ use super::console;
 use super::options::{Engine, Limits};
 use super::session::{Format, Session};
 use crate::analysis::{Answer, Context, Examination, Examiner};
+use crate::error::Error;
 use crate::model::Model;
 use crate::report::contest;
 use crate::settings::Settings;
@@ -36,6 +37,11 @@ impl Mcc {
     pub fn run(&self) -> ! {
         let session = Session::start(&self.limits, Format::Own);
         let budget = &session.budget;
+        if self.folder.is_file() {
+            let name = self.folder.display();
+            let cause = format!("{name} is a file; `mcc` takes the folder that holds model.pnml");
+            session.end(Err(Error::input(cause)));
+        }
         let mut model =
             session.require(Model::load(&self.folder.join("model.pnml"), &[], None, budget));
         if model.net.scan.is_some() {

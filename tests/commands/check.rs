@@ -153,6 +153,8 @@ fn bad_input_is_refused_with_its_cause() {
 fn what_is_given_in_the_wrong_place_is_named() {
     assert!(run(&["check", MUTEX, "nets/alarm/alarm.st"]).refusal().contains("takes one net"));
     assert!(run(&["check", MUTEX, "--ctl=fair true"]).refusal().contains("in a .ctl file"));
+    assert!(feed(COUNTER, &["check", "-", "-"]).refusal().contains("one file only"));
+    assert!(run(&["mcc", "StateSpace", MUTEX]).refusal().contains("takes the folder"));
     let matrix = "--matrix=nets/interlock-3x2/matrix.csv";
     let done = run(&["states", "nets/interlock-3x2/interlock-3x2.st", matrix]);
     assert!(done.err.contains("only `check` decides it"), "{}", done.err);

@@ -40,6 +40,16 @@ const CODE: [&str; 12] = [
     "weight",
     "multiplicity",
 ];
+/// Attributes that say what the standard says in labels, each with the value that changes nothing.
+const AMOUNTS: [(&str, &str); 7] = [
+    ("weight", "1"),
+    ("inscription", "1"),
+    ("multiplicity", "1"),
+    ("tokens", "0"),
+    ("marking", "0"),
+    ("capacity", "0"),
+    ("priority", "0"),
+];
 const MAX_NAMED: usize = 8;
 
 /// An arc's type is its `type` attribute, or a `<type>` or `<arctype>` label.
@@ -68,6 +78,28 @@ pub fn read_arc_types(draft: &mut Draft) -> Result<()> {
 fn is_arc_type(label: Element) -> bool {
     matches!(label.tag(), "type" | "arctype" | "arcType")
         && label.parent().is_some_and(|owner| owner.has_attribute("source"))
+}
+
+/// For a file of no known editor, whose attributes nothing would read.
+pub fn refuse_amounts_in_attributes(draft: &Draft) -> Result<()> {
+    let places = draft.places.iter().map(|place| place.node.element);
+    let transitions = draft.transitions.iter().map(|transition| transition.node.element);
+    for element in places.chain(transitions).chain(draft.arcs.iter().map(|arc| arc.element)) {
+        draft.pace.step()?;
+        for attribute in element.attributes() {
+            let (name, value) = (attribute.name(), attribute.value().trim());
+            let matters = |&(known, neutral): &(&str, &str)| known == name && value != neutral;
+            // The weight of a transition is a probability.
+            let is_rate = (element.tag(), name) == ("transition", "weight");
+            if AMOUNTS.iter().any(matters) && !value.is_empty() && !is_rate {
+                return element.refuse(format!(
+                    "the attribute `{name}` could change the answer, and only labels such as \
+                     <inscription> and <initialMarking> are read"
+                ));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// A bound on all tokens together after the firing, where 0 is no bound.

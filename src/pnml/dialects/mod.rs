@@ -90,6 +90,9 @@ impl<'d, 'a> Clues<'d, 'a> {
 pub fn adapt(draft: &mut Draft) -> Result<Option<&'static str>> {
     let clues = Clues::new(draft);
     let spoken: Vec<_> = DIALECTS.iter().filter(|dialect| (dialect.recognises)(&clues)).collect();
+    if spoken.is_empty() {
+        common::refuse_amounts_in_attributes(draft)?;
+    }
     common::read_arc_types(draft)?;
     for dialect in &spoken {
         (dialect.adapt)(draft)?;

@@ -34,6 +34,8 @@ fn broken_structure_is_refused() {
         (r#"<referencePlace id="r" ref="s"/><referencePlace id="s" ref="r"/>"#, "cycle"),
         (r#"<referencePlace id="r" ref="lost"/>"#, "reference leads to `lost`"),
         (r#"<referencePlace id="r" ref="t"/>"#, "other kind"),
+        (r#"<arc source="p" target="t" weight="2"/>"#, "attribute `weight`"),
+        (r#"<place id="r" tokens="3"/>"#, "attribute `tokens`"),
         (r#"<group><place id="hidden"/></group>"#, "<group>"),
         (r#"<place id="r"><type><text>Light</text></type></place>"#, "text alone"),
         (&arc("p", "t", &weight("0.5")), "inscription `0.5`"),
