@@ -3,15 +3,16 @@
 
 use super::canonical::canonical_order;
 use super::change::{Change, Slot};
-use super::colours::{self, Rule};
+use super::colours;
 use super::counter::Counter;
 use super::guard::NO_BINDING;
 use super::pieces::{self, Habits, Piece};
+use super::rule::Rule;
 use super::slots::Slots;
 use crate::budget::Stop;
 use crate::meter::Meter;
 use crate::net::{Colour, Net, TransitionId};
-use crate::settings::Settings;
+use crate::settings::{Levels, Settings};
 
 pub struct Analysis<'a> {
     pub net: &'a Net,
@@ -33,9 +34,12 @@ impl<'a> Analysis<'a> {
         for (transition, links) in net.transitions.iter().zip(links) {
             rules.push(Rule::new(meter, &net.sorts, transition, pieces::pieces(links, &habits))?);
         }
-        let colours = colours::settle(meter, net, &habits, &mut rules)?;
+        let colours =
+            colours::settle(meter, net, &habits, &mut rules, settings.levels == Levels::Auto)?;
         let (places, transitions) = canonical_order(meter, net)?;
-        meter.budget().reserve(colours.iter().map(Vec::len).sum::<usize>() * 64)?;
+        meter
+            .budget()
+            .reserve(colours.iter().map(|held| held.listed().len()).sum::<usize>() * 64)?;
         let slots = Slots::new(net, settings, &habits, colours, &places)?;
         let listed = settings.tuning.listed_bindings;
         let wide = rules
@@ -102,9 +106,8 @@ fn is_wide(
     if bindings <= listed as f64 || listed == 0 {
         return Ok(bindings > listed as f64);
     }
-    for piece in &rule.pieces {
-        let projected = forest.project(meter, rule.guard, &piece.variables)?;
-        if 4.0 * forest.count(projected, &forest.depths_of(&piece.variables)) >= bindings {
+    for piece in 0..rule.pieces.len() {
+        if 4.0 * rule.instances(meter, piece)? >= bindings {
             return Ok(false);
         }
     }

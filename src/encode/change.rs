@@ -109,3 +109,42 @@ pub fn zip_changes(
     joined.extend(first.iter().chain(second));
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Change, Tokens};
+
+    fn small_changes() -> impl Iterator<Item = Change> + Clone {
+        (0..216_u64).filter_map(|code| {
+            let (low, take, give) = (code % 3, code / 3 % 3, code / 9 % 3);
+            let (high, reset) = ([0, 1, 3, Tokens::MAX][code as usize / 27 % 4], code >= 108);
+            (take <= low && low <= high).then_some(Change {
+                low,
+                high,
+                take,
+                give,
+                reset,
+                ..Change::none(0)
+            })
+        })
+    }
+
+    fn after(change: Change, tokens: Tokens) -> Option<Tokens> {
+        change.allows(tokens).then(|| change.apply(tokens))
+    }
+
+    #[test]
+    fn a_composed_change_does_what_its_two_parts_do_in_turn() {
+        for (first, second) in small_changes().flat_map(|a| small_changes().map(move |b| (a, b))) {
+            let both = first.normal().then(second.normal());
+            for tokens in 0..8 {
+                let in_turn = after(first, tokens).and_then(|between| after(second, between));
+                assert_eq!(
+                    both.and_then(|both| after(both, tokens)),
+                    in_turn,
+                    "{first:?} {second:?}"
+                );
+            }
+        }
+    }
+}

@@ -5,207 +5,35 @@
 
 use std::collections::VecDeque;
 
-use super::guard::{Guard, GuardForest, NO_BINDING};
-use super::pieces::{Action, Habits, Piece, variable_order};
+use super::pieces::{Action, Habits, Piece};
+use super::rule::{Held, Rule};
 use crate::budget::Stop;
 use crate::meter::Meter;
-use crate::net::{Bag, Colour, Expr, Net, Sort, Sorts, Span, Transition, TransitionId};
+use crate::net::{Net, Place, Sort, Span, TransitionId};
 
 /// A place that has grown this often is a counter. From then on it grows by doubling.
 const PATIENT_GROWTHS: u32 = 100;
-/// A variable of a program takes all its colours at once, unless it has more than these.
-const WHOLE_VARIABLE: i64 = 1 << 16;
+/// Doubling adds tuples that never occur, so it is kept to products of at most so many colours.
+const MAX_DOUBLED_TUPLES: i64 = 1 << 20;
+/// A variable of a program starts with all its colours if it has at most these. A place of one token
+/// that may have more is known by its least and greatest colour alone.
+const MAX_LISTED: i64 = 1 << 16;
 
-/// One transition, ready to be encoded.
-pub struct Rule<'a> {
-    pub pieces: Vec<Piece<'a>>,
-    /// `None` without variables.
-    pub forest: Option<Box<GuardForest>>,
-    /// The guard alone.
-    condition: Guard,
-    /// The guard and the colours of the input places.
-    pub guard: Guard,
-}
-
-impl<'a> Rule<'a> {
-    pub fn new(
-        meter: &mut Meter,
-        sorts: &Sorts,
-        transition: &Transition,
-        pieces: Vec<Piece<'a>>,
-    ) -> Result<Self, Stop> {
-        meter.spend(pieces.len())?;
-        if transition.variables.is_empty() {
-            let condition = transition.guard.holds(sorts, &[]).into();
-            return Ok(Self { pieces, forest: None, condition, guard: NO_BINDING });
-        }
-        let order = variable_order(transition, &pieces);
-        let mut spans = Span::of_variables(sorts, &transition.variables);
-        // Conjuncts of one variable trim its span first: `x < 10` spares `y = succ(x)` the rest.
-        let mut unary = GuardForest::new(order.clone(), spans.clone());
-        for conjunct in transition.guard.conjuncts() {
-            if let [variable] = conjunct.variables()[..] {
-                let guard = unary.condition(meter, sorts, conjunct, true)?;
-                let live: Vec<_> =
-                    unary.live_edges(guard, unary.depths_of(&[variable])[0]).collect();
-                if let (Some((first, _)), Some((last, _))) = (live.first(), live.last()) {
-                    let span = &mut spans[variable];
-                    span.low = first.low.clamp(span.low, span.high);
-                    span.high = last.high.clamp(span.low, span.high);
-                }
-            }
-        }
-        let mut forest = Box::new(GuardForest::new(order, spans));
-        let condition = forest.condition(meter, sorts, &transition.guard, true)?;
-        Ok(Self { pieces, forest: Some(forest), condition, guard: NO_BINDING })
-    }
-
-    pub fn variable_count(&self) -> usize {
-        self.forest.as_ref().map_or(0, |forest| forest.order().len())
-    }
-
-    pub fn for_each_binding(
-        &self,
-        visit: &mut dyn FnMut(&[Colour]) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        let depths: Vec<_> = (0..self.variable_count()).collect();
-        match &self.forest {
-            Some(forest) => {
-                forest.for_each_binding(self.guard, &depths, &mut vec![0; depths.len()], visit)
-            }
-            None if self.guard == NO_BINDING => Ok(()),
-            None => visit(&[]),
-        }
-    }
-
-    fn narrow(
-        &mut self,
-        meter: &mut Meter,
-        net: &Net,
-        colours: &[Vec<Colour>],
-    ) -> Result<(), Stop> {
-        self.guard = self.condition;
-        let needs = self.pieces.iter().filter(|p| matches!(p.action, Action::Take | Action::Test));
-        for (piece, &(_, bag)) in needs.flat_map(|p| p.terms.iter().map(move |term| (p, term))) {
-            let held = &colours[piece.place];
-            if self.guard == NO_BINDING
-                || held.len() as i64 == net.sorts[net.places[piece.place].sort].size()
-            {
-                continue;
-            }
-            meter.spend(1)?;
-            match (bag.variables(), bag, &mut self.forest) {
-                (variables, ..) if variables.is_empty() => {
-                    bag.for_each_token(&net.sorts, &[], 1, &mut |colour, _| {
-                        self.guard *= Guard::from(held.binary_search(&colour).is_ok());
-                    });
-                }
-                (variables, Bag::One(term), Some(forest)) => {
-                    meter.spend(held.len())?;
-                    if let Some(table) = table(forest, &net.sorts, term, &variables, held) {
-                        self.guard = forest.and(meter, self.guard, table)?;
-                    }
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    /// The colours that one piece can give and `held` lacks, sorted.
-    fn new_colours(
-        &mut self,
-        meter: &mut Meter,
-        sorts: &Sorts,
-        piece: usize,
-        held: &[Colour],
-    ) -> Result<Vec<Colour>, Stop> {
-        let (piece, mut found) = (&self.pieces[piece], Vec::new());
-        let guard = match &mut self.forest {
-            Some(forest) => forest.project(meter, self.guard, &piece.variables)?,
-            None => self.guard,
-        };
-        let mut visit = |binding: &[Colour]| {
-            let mut tokens = 0;
-            piece.for_each_token(sorts, binding, &mut |colour, _| {
-                tokens += 1;
-                found.extend(held.binary_search(&colour).is_err().then_some(colour));
-            });
-            meter.spend(tokens)
-        };
-        match &self.forest {
-            Some(forest) => {
-                let (depths, mut binding) =
-                    (forest.depths_of(&piece.variables), vec![0; forest.order().len()]);
-                forest.for_each_binding(guard, &depths, &mut binding, &mut visit)?;
-            }
-            None => visit(&[])?,
-        }
-        found.sort_unstable();
-        found.dedup();
-        Ok(found)
-    }
-}
-
-/// The bindings under which `term` is one of the colours; `None` if it cannot be solved for them.
-fn table(
-    forest: &mut GuardForest,
-    sorts: &Sorts,
-    term: &Expr,
-    variables: &[usize],
-    colours: &[Colour],
-) -> Option<Guard> {
-    let depths = forest.depths_of(variables);
-    let mut cells = Vec::new();
-    for &colour in colours {
-        let mut solution = smallvec::smallvec![None; forest.order().len()];
-        if solve(sorts, term, colour, &mut solution)? {
-            let within = |&depth: &usize| {
-                let variable = forest.order()[depth];
-                let span = forest.span(variable);
-                solution[variable].filter(|value| (span.low..=span.high).contains(value))
-            };
-            let row: Option<smallvec::SmallVec<[_; 8]>> = depths.iter().map(within).collect();
-            cells.extend(row.into_iter().flatten());
-        }
-    }
-    let mut rows: Vec<_> = cells.chunks(depths.len()).collect();
-    rows.sort_unstable();
-    Some(forest.table(&depths, &rows, 0))
-}
-
-type Solution = smallvec::SmallVec<[Option<Colour>; 8]>;
-
-/// Whether `term = colour` has a solution; `None` for a term that may have several.
-fn solve(sorts: &Sorts, term: &Expr, colour: Colour, solution: &mut Solution) -> Option<bool> {
-    match term {
-        Expr::Variable(variable) => Some(*solution[*variable].get_or_insert(colour) == colour),
-        Expr::Colour(_, constant) => Some(*constant == colour),
-        Expr::Shift(sort, steps, term) => {
-            solve(sorts, term, sorts[*sort].shift(colour, -steps), solution)
-        }
-        Expr::Tuple(sort, terms) => (terms.iter().zip(sorts.split(*sort, colour)))
-            .try_fold(true, |all, (term, (_, part))| {
-                Some(all && solve(sorts, term, part, solution)?)
-            }),
-        _ => None,
-    }
-}
-
-/// Returns each place's colours, sorted, and leaves each rule with its final guard.
+/// Returns each place's colours, and leaves each rule with its final guard.
 pub fn settle(
     meter: &mut Meter,
     net: &Net,
     habits: &[Habits],
     rules: &mut [Rule],
-) -> Result<Vec<Vec<Colour>>, Stop> {
-    let start = |(place, habits): (&crate::net::Place, &Habits)| -> Vec<Colour> {
+    in_digits: bool,
+) -> Result<Vec<Held>, Stop> {
+    let start = |(place, habits): (&Place, &Habits)| {
         let sort = &net.sorts[place.sort];
         let variable = net.scan.is_some() && habits.one_token && !habits.constant;
-        if variable && sort.size() <= WHOLE_VARIABLE {
-            return sort.colours().collect();
+        if variable && sort.size() <= MAX_LISTED {
+            return Held::Listed(sort.colours().collect());
         }
-        place.initial.entries().iter().map(|entry| entry.0).collect()
+        Held::Listed(place.initial.entries().iter().map(|entry| entry.0).collect())
     };
     let mut colours: Vec<_> = net.places.iter().zip(habits).map(start).collect();
     let mut readers = vec![Vec::new(); net.places.len()];
@@ -221,37 +49,75 @@ pub fn settle(
         let rule = &mut rules[id];
         let before = rule.guard;
         rule.narrow(meter, net, &colours)?;
-        for piece in (0..rule.pieces.len()).filter({
-            let changed = rule.guard != before;
-            move |_| changed
-        }) {
-            let place = rule.pieces[piece].place;
-            let (sort, held) = (&net.sorts[net.places[place].sort], &mut colours[place]);
-            if rule.pieces[piece].action != Action::Give || held.len() as i64 == sort.size() {
+        if rule.guard == before {
+            continue;
+        }
+        for piece in 0..rule.pieces.len() {
+            let Piece { place, action, .. } = rule.pieces[piece];
+            let sort = net.places[place].sort;
+            if action != Action::Give || colours[place].is_all(&net.sorts[sort]) {
                 continue;
             }
-            let mut found = rule.new_colours(meter, &net.sorts, piece, held)?;
-            if found.is_empty() {
-                continue;
+            let (one_token, simple) = (habits[place].one_token, net.sorts.parts(sort).is_empty());
+            let size = net.sorts[sort].size();
+            let growth = Growth {
+                doubles: growths[place] >= PATIENT_GROWTHS
+                    && (simple || (one_token && size <= MAX_DOUBLED_TUPLES)),
+                may_span: in_digits && one_token && simple && size > MAX_LISTED,
+            };
+            if growth.add(meter, net, (rule, piece), &mut colours[place])? {
+                growths[place] += 1;
+                let idle =
+                    readers[place].iter().filter(|&&r| !std::mem::replace(&mut queued[r], true));
+                queue.extend(idle);
             }
-            growths[place] += 1;
-            if growths[place] > PATIENT_GROWTHS
-                && net.sorts.parts(net.places[place].sort).is_empty()
-            {
-                widen(&mut found, sort, held.len() as i64);
-            }
-            held.extend(found);
-            held.sort();
-            held.dedup();
-            let idle = readers[place].iter().filter(|&&r| !std::mem::replace(&mut queued[r], true));
-            queue.extend(idle);
         }
     }
     Ok(colours)
 }
 
-fn widen(found: &mut Vec<Colour>, sort: &Sort, by: i64) {
-    let (least, most) = (found[0], found[found.len() - 1]);
-    found.extend((least - by).max(sort.first())..least);
-    found.extend(most + 1..=(most + by).min(sort.last()));
+/// How a place's colours may be overestimated when they grow.
+struct Growth {
+    doubles: bool,
+    may_span: bool,
+}
+
+impl Growth {
+    /// Adds what a piece can give. Returns whether any of it was new.
+    fn add(
+        &self,
+        meter: &mut Meter,
+        net: &Net,
+        (rule, piece): (&mut Rule, usize),
+        held: &mut Held,
+    ) -> Result<bool, Stop> {
+        let sort = &net.sorts[net.places[rule.pieces[piece].place].sort];
+        let spans =
+            self.may_span && (self.doubles || rule.instances(meter, piece)? > MAX_LISTED as f64);
+        let (Held::Listed(listed), false) = (&mut *held, spans) else {
+            let (old, given) = (held.hull(), rule.given_span(meter, net, piece)?);
+            let margin = widened(old, old.high - old.low + 1, sort);
+            let new = Span {
+                low: if given.low < old.low { given.low.min(margin.low) } else { old.low },
+                high: if given.high > old.high { given.high.max(margin.high) } else { old.high },
+            };
+            let was_listed = matches!(std::mem::replace(held, Held::Between(new)), Held::Listed(_));
+            return Ok(was_listed || new != old);
+        };
+        let mut found = rule.new_colours(meter, &net.sorts, piece, listed)?;
+        let (Some(&low), Some(&high)) = (found.first(), found.last()) else { return Ok(false) };
+        if self.doubles {
+            meter.budget().reserve(4 * size_of_val(&listed[..]))?;
+            let margin = widened(Span { low, high }, listed.len() as i64, sort);
+            found.extend((margin.low..low).chain(high + 1..=margin.high));
+        }
+        listed.extend(found);
+        listed.sort();
+        listed.dedup();
+        Ok(true)
+    }
+}
+
+fn widened(span: Span, by: i64, sort: &Sort) -> Span {
+    Span { low: (span.low - by).max(sort.first()), high: (span.high + by).min(sort.last()) }
 }

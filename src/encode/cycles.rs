@@ -28,13 +28,17 @@ pub fn may_repeat(relations: &Relations, effects: &[Relation], slots: usize) -> 
     let mut one_way: Vec<_> = (0..slots).filter(|&slot| movers[slot].contains(&0)).collect();
     while let Some(slot) = one_way.pop() {
         for index in std::mem::take(&mut changers[slot]) {
+            if !repeats[index] {
+                continue;
+            }
             // A reset may find its slot empty, and then changes nothing there.
             let resets = relations
                 .changes_in(effects[index])
                 .0
                 .iter()
                 .any(|c| c.slot as usize == slot && c.reset);
-            if !resets && std::mem::take(&mut repeats[index]) {
+            if !resets {
+                repeats[index] = false;
                 for (other, way) in directions(effects[index]).0 {
                     movers[other][way] -= 1;
                     one_way.extend((movers[other][way] == 0).then_some(other));

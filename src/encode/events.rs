@@ -5,10 +5,10 @@
 
 use super::analysis::Analysis;
 use super::change::{Change, Slot};
-use super::colours::Rule;
 use super::guard::GuardForest;
 use super::partition::Partition;
 use super::pieces::Piece;
+use super::rule::Rule;
 use super::slots::Meaning;
 use crate::budget::Stop;
 use crate::interner::Interner;

@@ -7,11 +7,11 @@
 use hashbrown::HashMap;
 
 use super::analysis::Analysis;
-use super::colours::Rule;
 use super::counter::{Adder, Counter};
 use super::guard::{Guard, GuardForest};
 use super::pieces::Piece;
 use super::relation::{Level, Merge, NEVER, Product, Relation, Relations};
+use super::rule::Rule;
 use crate::budget::Stop;
 use crate::meter::Meter;
 use crate::net::{Colour, Span};

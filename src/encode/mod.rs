@@ -1,6 +1,6 @@
 //! A net as levels and relations.
 //!
-//! The way through: `pieces` and `colours` give each transition its guard MDD, `slots` the counters
+//! The way through: `rule` and `colours` give each transition its guard MDD, `slots` the counters
 //! of a marking, `planner` their levels and order, and [`Encoding::new`] the relations.
 
 mod analysis;
@@ -23,6 +23,7 @@ mod planner;
 mod plans;
 mod reduce;
 mod relation;
+mod rule;
 mod slots;
 
 use std::sync::Arc;

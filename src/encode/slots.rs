@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::change::{Change, Slot};
 use super::pieces::{Action, Habits, Piece};
+use super::rule::Held;
 use crate::budget::Stop;
 use crate::net::{Colour, Marking, Multiset, Net, PlaceId, SortId, Sorts, Tokens};
 use crate::settings::{Levels, Settings};
@@ -70,7 +71,7 @@ impl Slots {
         net: &Net,
         settings: &Settings,
         habits: &[Habits],
-        mut colours: Vec<Vec<Colour>>,
+        mut colours: Vec<Held>,
         places: &[PlaceId],
     ) -> Result<Self, Stop> {
         let count = net.places.len();
@@ -86,14 +87,21 @@ impl Slots {
             }
         }
         for &place in places {
-            let (colours, habits) = (std::mem::take(&mut colours[place]), habits[place]);
-            if habits.constant || colours.is_empty() || !slots.ranges[place].is_empty() {
+            let (held, habits) =
+                (std::mem::replace(&mut colours[place], Held::Listed(Vec::new())), habits[place]);
+            if habits.constant || !slots.ranges[place].is_empty() {
                 continue;
             }
             let start = slots.info.len() as Slot;
-            slots.forms[place] = match radix(net, settings, &colours).filter(|_| habits.one_token) {
-                Some(radix) => slots.add_digits(net, place, &colours, radix),
-                None => slots.add_counts(net, place, colours, habits),
+            slots.forms[place] = match held {
+                Held::Between(span) => slots.add_digits(net, place, &[span.low, span.high], 2),
+                Held::Listed(colours) if colours.is_empty() => continue,
+                Held::Listed(colours) => {
+                    match radix(net, settings, &colours).filter(|_| habits.one_token) {
+                        Some(radix) => slots.add_digits(net, place, &colours, radix),
+                        None => slots.add_counts(net, place, colours, habits),
+                    }
+                }
             };
             slots.ranges[place] =
                 start..Slot::try_from(slots.info.len() + 1).map_err(|_| Stop::Memory)? - 1;

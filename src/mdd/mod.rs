@@ -10,6 +10,8 @@ mod filter;
 mod flat;
 mod operations;
 mod store;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

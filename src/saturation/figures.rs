@@ -1,8 +1,9 @@
 //! Counts and bounds of a state space, each one pass over a flat copy of its diagram.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use num_bigint::BigUint;
 
+use super::engine::Engine;
 use super::quantities::Quantity;
 use super::space::StateSpace;
 use crate::budget::Stop;
@@ -38,15 +39,50 @@ impl<'a> Spreads<'a> {
                 let spreads = self.known.entry((free, members)).or_insert_with(|| {
                     let (small, large) =
                         (free.min(u64::from(members - 1)), free.max(u64::from(members - 1)));
-                    (1..=small)
-                        .fold(BigUint::from(1_u8), |binomial, i| binomial * (large + i) / i)
-                        .into()
+                    (product_of(large + 1, large + small) / product_of(1, small)).into()
                 });
                 product = product.times(spreads);
             }
         }
         product
     }
+}
+
+/// The product of the numbers from `first` to `last`, by halves, which keeps the factors even.
+fn product_of(first: u64, last: u64) -> BigUint {
+    if last < first + 16 {
+        return (first..=last).product();
+    }
+    let middle = first.midpoint(last);
+    product_of(first, middle) * product_of(middle + 1, last)
+}
+
+/// Whether the relation has an effect on some vector below a node of the flat diagram.
+fn can_fire(
+    engine: &mut Engine,
+    flat: &Flat,
+    (depth, node): (usize, usize),
+    relation: Relation,
+    failed: &mut HashSet<(usize, usize, Relation)>,
+) -> Result<bool, Stop> {
+    if engine.encoding.relations.level(relation) == 0 || !failed.insert((depth, node, relation)) {
+        return Ok(relation == IDENTITY);
+    }
+    engine.forest.meter.spend(1)?;
+    let level = engine.encoding.top() - depth as Level;
+    for edge in flat.edges(depth, node) {
+        for next in engine.encoding.relations.all_moves(
+            &mut engine.forest.meter,
+            relation,
+            level,
+            edge.state,
+        )? {
+            if can_fire(engine, flat, (depth + 1, edge.child as usize), next.below, failed)? {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
 }
 
 /// The pairs of a marking and a binding that it enables. Counts flow from the top down, for each
@@ -135,11 +171,7 @@ impl StateSpace {
             let unopposed = self.deep(|space| space.unopposed(&all, priority))?;
             let needs =
                 self.deep(|s| s.engine.encoding.needs_of(&mut s.engine.forest.meter, &class))?;
-            let flat = if unopposed == all {
-                self.flat.clone()
-            } else {
-                self.engine.forest.flatten(&unopposed)?.into()
-            };
+            let flat = self.flat_of(&unopposed)?;
             total.add(&count_enabled(
                 &mut self.engine.forest.meter,
                 &self.engine.encoding,
@@ -192,12 +224,19 @@ impl StateSpace {
             let priority = self.net.transitions[class[0]].priority;
             self.deep(|space| {
                 let unopposed = space.unopposed(&all, priority)?;
+                let flat = space.flat_of(&unopposed)?;
                 for id in class {
-                    let relation =
-                        space.engine.encoding.relation_of(&mut space.engine.forest.meter, &[id])?;
-                    dead.extend(
-                        (space.engine.disabled(&unopposed, relation)? == unopposed).then_some(id),
-                    );
+                    let engine = &mut space.engine;
+                    let relation = engine.encoding.relation_of(&mut engine.forest.meter, &[id])?;
+                    // Every node is part of some marking, so the levels above the transition play no role.
+                    let depth = (engine.encoding.top() - engine.encoding.relations.level(relation))
+                        as usize;
+                    let (nodes, mut failed) =
+                        (if flat.is_empty() { 0 } else { flat.width(depth) }, HashSet::new());
+                    let fires = (0..nodes).try_fold(false, |fires, node| {
+                        Ok(fires || can_fire(engine, &flat, (depth, node), relation, &mut failed)?)
+                    })?;
+                    dead.extend((!fires).then_some(id));
                 }
                 Ok::<_, Stop>(())
             })?;

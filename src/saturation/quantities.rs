@@ -175,11 +175,7 @@ impl StateSpace {
         let sum = self.slot_sum(quantities.iter().map(|&quantity| (1, quantity)));
         let mut range = (i128::MAX, i128::MIN);
         for (amount, part) in self.deep(|space| space.split(&space.all.clone(), &sum))? {
-            let flat = if part == self.all {
-                self.flat.clone()
-            } else {
-                self.engine.forest.flatten(&part)?.into()
-            };
+            let flat = self.flat_of(&part)?;
             let (encoding, meter) = (&self.engine.encoding, &mut self.engine.forest.meter);
             let (least, most) =
                 flat.extremes(meter, sum.depths(encoding), |state| sum.value(encoding, state))?;

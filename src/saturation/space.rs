@@ -8,7 +8,7 @@ use super::runs::Run;
 use crate::budget::{Budget, Stop};
 use crate::encode::Relation;
 use crate::error::{Error, ErrorKind, Result};
-use crate::mdd::{EMPTY, Flat, Set};
+use crate::mdd::{EMPTY, Flat, Set, State};
 use crate::net::{Ending, Net, TransitionId};
 use crate::settings::Settings;
 
@@ -38,6 +38,7 @@ impl StateSpace {
         let (observed, all) =
             with_stack(levels, || observed_and_all(&mut engine, net, reached, &explored.initial))?;
         let flat = Arc::new(engine.forest.flatten(&all)?);
+        refuse_too_many_tokens(&engine, &flat)?;
         let mut space = Self {
             net: net.clone(),
             engine,
@@ -66,6 +67,14 @@ impl StateSpace {
     /// Runs `work` on a stack deep enough for the diagrams.
     pub fn deep<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         with_stack(self.levels(), || work(self))
+    }
+
+    pub(super) fn flat_of(&mut self, set: &Set) -> Result<Arc<Flat>, Stop> {
+        Ok(if *set == self.all {
+            self.flat.clone()
+        } else {
+            self.engine.forest.flatten(set)?.into()
+        })
     }
 
     /// The markings, observed or not, in which nothing can fire.
@@ -155,6 +164,18 @@ impl StateSpace {
             }
         }
         Err(Error::internal("a run to an overflow ends where there is none"))
+    }
+}
+
+/// Exploration notices too many tokens only in a local state that it goes on from.
+fn refuse_too_many_tokens(engine: &Engine, flat: &Flat) -> Result<(), Stop> {
+    let relations = &engine.encoding.relations;
+    let suspect = (0..relations.state_count() as State).any(|state| relations.overflows(state));
+    let mut edges = (0..flat.depths()).flat_map(|depth| flat.all_edges(depth));
+    if suspect && edges.any(|edge| relations.overflows(edge.state)) {
+        Err(Stop::Tokens)
+    } else {
+        Ok(())
     }
 }
 

@@ -31,6 +31,8 @@ pub struct GuardForest {
     nodes: Interner<GuardEdge>,
     /// The variable at each depth.
     order: Vec<usize>,
+    /// The depth of each variable.
+    depths: Vec<usize>,
     /// The colours of each variable, by variable.
     spans: Vec<Span>,
     connected: HashMap<(Connective, Guard, Guard), Guard>,
@@ -42,7 +44,9 @@ impl GuardForest {
         for leaf in [NO_BINDING, ANY_BINDING] {
             nodes.intern(&[(order.len() as Colour, leaf)]);
         }
-        Self { nodes, order, spans, connected: HashMap::new() }
+        let mut depths = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(depth, &variable)| depths[variable] = depth);
+        Self { nodes, order, depths, spans, connected: HashMap::new() }
     }
 
     pub fn order(&self) -> &[usize] {
@@ -186,9 +190,17 @@ impl GuardForest {
         Ok(result)
     }
 
-    /// The depths of some variables, which are sorted, from the top down.
+    /// The depths of some variables, from the top down.
     pub fn depths_of(&self, variables: &[usize]) -> Vec<usize> {
-        (0..self.order.len()).filter(|&d| variables.binary_search(&self.order[d]).is_ok()).collect()
+        let mut depths: Vec<_> = variables.iter().map(|&variable| self.depths[variable]).collect();
+        depths.sort_unstable();
+        depths
+    }
+
+    /// The least and the greatest colour that a guard of this one variable allows.
+    pub fn hull(&self, guard: Guard, variable: usize) -> Option<Span> {
+        let spans = self.live_edges(guard, self.depths[variable]).map(|edge| edge.0);
+        spans.reduce(|first, last| Span { high: last.high, ..first })
     }
 
     /// Visits the bindings of the variables at `depths`, which include all that the guard tests.

@@ -146,6 +146,10 @@ impl Relations {
         });
     }
 
+    pub fn overflows(&self, state: State) -> bool {
+        self.tokens(state).iter().any(|entry| entry.1 > MAX_TOKENS)
+    }
+
     pub(super) fn changes(&self, operation: Operation) -> Option<&[Change]> {
         (operation & UNLESS == 0).then(|| &self.operations[operation])
     }
@@ -165,7 +169,7 @@ impl Relations {
         relation: Relation,
         state: State,
     ) -> Result<Row, Stop> {
-        if self.tokens(state).iter().any(|entry| entry.1 > MAX_TOKENS) {
+        if self.overflows(state) {
             return Err(Stop::Tokens);
         }
         let level = self.level(relation);

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use crate::ctl::{Checker, Explanation, Formula, Linear, Paths, Property, Quantity};
-use crate::net::{Comparison, Expr, Multiset, SortKind};
+use crate::error::ErrorKind;
+use crate::net::{BOOL, Comparison, Expr, MAX_TOKENS, Multiset, SortKind};
 use crate::oracle::build::{
     Builder, constants, equal, give, give_one, successor, take, take_one, var,
 };
@@ -91,4 +92,56 @@ fn a_hundred_thousand_levels_fit_the_stack_of_a_test_thread() {
     assert_eq!(space.deadlock_states().unwrap(), 2_u32.into());
     assert_eq!(space.max_tokens_per_marking().unwrap(), PLACES as u128);
     assert_eq!(steps_to(space, Quantity::Tokens(PLACES / 2), 0), 1);
+}
+
+#[test]
+fn a_counter_that_runs_out_of_fuel_lists_none_of_its_range() {
+    let mut builder = Builder::default();
+    let ticks = builder.range(-1_000_000_000_000, 1_000_000_000_000);
+    let (place, fuel) = (builder.place(ticks, Multiset::of(-3, 1)), builder.plain(500));
+    let arcs = [take(fuel, 1), take_one(place, var(0)), give_one(place, successor(ticks, var(0)))];
+    builder.transition(&[ticks], Expr::TRUE, arcs);
+    let mut space = explore(builder, &Settings::default());
+    assert_eq!(space.states().unwrap(), 501_u32.into());
+    assert_eq!(space.range(&[Quantity::ColourOf(place)]).unwrap(), (-3, 497));
+}
+
+#[test]
+fn a_wide_variable_takes_any_value_that_its_guard_allows() {
+    let mut builder = Builder::default();
+    let values = builder.range(0, 1 << 40);
+    let place = builder.place(values, Multiset::of(7, 1));
+    let guard = Expr::compare(Comparison::Greater, var(1), Expr::Number(1 << 39));
+    builder.transition(&[values; 2], guard, [take_one(place, var(0)), give_one(place, var(1))]);
+    let mut space = explore(builder, &Settings::default());
+    assert_eq!(space.states().unwrap(), ((1_u64 << 39) + 1).into());
+    assert_eq!(space.firings().unwrap(), (((1_u128 << 39) + 1) << 39).into());
+}
+
+#[test]
+fn a_counter_inside_a_tuple_counts_to_its_end() {
+    let mut builder = Builder::default();
+    let ticks = builder.range(0, 4_999);
+    let pair = builder.sort(SortKind::Product(vec![BOOL, ticks]));
+    let place = builder.place(pair, Multiset::of(0, 1));
+    let with = |tick| Expr::Tuple(pair, vec![Expr::Colour(BOOL, 0), tick]);
+    let arcs = [take_one(place, with(var(0))), give_one(place, with(successor(ticks, var(0))))];
+    builder.transition(&[ticks], Expr::TRUE, arcs);
+    assert_eq!(explore(builder, &Settings::default()).states().unwrap(), 5_000_u32.into());
+}
+
+#[test]
+fn too_many_tokens_after_the_last_firing_are_refused_in_either_order() {
+    for heap_first in [false, true] {
+        let mut builder = Builder::default();
+        let (start, heap) = (usize::from(heap_first), usize::from(!heap_first));
+        for place in 0..2 {
+            builder.plain(if place == heap { MAX_TOKENS } else { 1 });
+        }
+        builder.step([take(start, 1), give(heap, MAX_TOKENS)]);
+        let settings =
+            Settings { levels: Levels::Colour, order: Order::File, ..Settings::default() };
+        let refused = StateSpace::explore(&Arc::new(builder.net), &settings, &ample_budget());
+        assert_eq!(refused.err().map(|error| error.kind()), Some(ErrorKind::TooManyTokens));
+    }
 }
