@@ -43,6 +43,7 @@ mod settings;
 mod source;
 mod spelling;
 mod stack;
+mod unfold;
 
 pub use api::{Count, Limits, Net, Property, StateSpace, Trace};
 #[doc(hidden)]

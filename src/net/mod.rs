@@ -13,7 +13,6 @@ mod term;
 #[cfg(test)]
 mod tests;
 mod trace;
-mod unfold;
 
 pub use firing::Marking;
 pub use identifiers::Identifiers;

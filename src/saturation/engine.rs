@@ -18,7 +18,7 @@ pub fn stack_for(levels: usize) -> usize {
 }
 
 /// Runs `work` on a stack deep enough for diagrams of so many levels.
-pub fn with_stack<T>(levels: usize, work: impl FnOnce() -> T) -> T {
+pub fn with_room_for<T>(levels: usize, work: impl FnOnce() -> T) -> T {
     let needed = stack_for(levels);
     stacker::maybe_grow(needed, needed + (1 << 20), work)
 }

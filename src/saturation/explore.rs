@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::engine::{Engine, with_stack};
+use super::engine::{Engine, with_room_for};
 use super::race::{Entry, race};
 use crate::budget::{Budget, Stop};
 use crate::encode::{Encoding, Plan, Planner, plans};
@@ -35,7 +35,7 @@ enum Finish {
 pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<Explored> {
     let variables = net.transitions.iter().map(|t| t.variables.len()).max().unwrap_or(0);
     let planner =
-        with_stack(4 * variables, || Planner::new(&mut Meter::new(budget), net, settings))?;
+        with_room_for(4 * variables, || Planner::new(&mut Meter::new(budget), net, settings))?;
     let plans = plans(net, settings);
     let first_turn = settings.tuning.first_turn;
     let head_start =
@@ -58,7 +58,7 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
         }
         tried.push(fingerprint);
         drop(tried);
-        with_stack(layout.len() + 4 * variables, || {
+        with_room_for(layout.len() + 4 * variables, || {
             budget.enter("building the relation");
             let encoding = Encoding::new(&mut meter, &planner, layout, &plan)?;
             budget.enter("exploring");

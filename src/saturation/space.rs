@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::engine::{Engine, with_stack};
+use super::engine::{Engine, with_room_for};
 use super::explore::explore;
 use super::runs::Run;
 use crate::budget::{Budget, Stop};
@@ -35,8 +35,9 @@ impl StateSpace {
         let explored = explore(net, settings, budget)?;
         let (mut engine, reached) = (explored.engine, explored.reached);
         let levels = engine.encoding.layout.len();
-        let (observed, all) =
-            with_stack(levels, || observed_and_all(&mut engine, net, reached, &explored.initial))?;
+        let (observed, all) = with_room_for(levels, || {
+            observed_and_all(&mut engine, net, reached, &explored.initial)
+        })?;
         let flat = Arc::new(engine.forest.flatten(&all)?);
         refuse_too_many_tokens(&engine, &flat)?;
         let mut space = Self {
@@ -66,7 +67,7 @@ impl StateSpace {
 
     /// Runs `work` on a stack deep enough for the diagrams.
     pub fn deep<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        with_stack(self.levels(), || work(self))
+        with_room_for(self.levels(), || work(self))
     }
 
     pub(super) fn flat_of(&mut self, set: &Set) -> Result<Arc<Flat>, Stop> {

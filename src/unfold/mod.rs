@@ -7,12 +7,12 @@ mod tests;
 
 use std::ops::Range;
 
-use super::{
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::net::{
     Arc, ArcKind, Bag, Capacity, Colour, DOT, Fault, Identifiers, Marking, Multiset, Net, Place,
     PlaceId, ScanCycle, Tokens, Transition,
 };
-use crate::budget::Budget;
-use crate::error::{Error, Result};
 
 /// The most places, and the most transitions, of an unfolded net.
 const MAX_NODES: usize = 1_000_000;
