@@ -90,8 +90,8 @@ pub struct Tuning {
     pub undivided_colours: u64,
     /// Whether a transition that only reads a level counts as local below it. `None` chooses.
     pub generalized: Option<bool>,
-    /// Whether the transitions of a scan are composed into one relation. `None` races both ways.
-    pub composed_scans: Option<bool>,
+    /// Whether a plan may compose the transitions of a scan into one relation.
+    pub compose_scans: bool,
     /// Steps of work in the first turn of a race or of a formula. From 1.
     pub first_turn: u64,
     /// Seeds every random choice.
@@ -106,7 +106,7 @@ impl Default for Tuning {
             listed_bindings: 4096,
             undivided_colours: 256,
             generalized: None,
-            composed_scans: None,
+            compose_scans: true,
             first_turn: 1 << 17,
             seed: 1,
         }

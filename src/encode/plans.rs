@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::net::Net;
-use crate::settings::{Order, Settings};
+use crate::settings::{Levels, Order, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grouping {
@@ -48,26 +48,25 @@ pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
     use Grouping::{Apart, Declared, Exclusive};
     use Source::{Best, Polished, Quick, Restarts, Single};
     let program = net.scan.is_some();
+    // With a slot for each colour, nothing tells a composition that a variable has one value.
+    let composed = program && settings.tuning.compose_scans && settings.levels != Levels::Colour;
     let plan = |grouping, source, upside_down, generalized| Plan {
         grouping,
         source,
         upside_down,
         generalized: settings.tuning.generalized.unwrap_or(generalized),
-        composed: program && settings.tuning.composed_scans != Some(false),
+        composed,
         likeness: 0.6,
         invariant_weight: 1.0,
         share: 1.0,
     };
+    let stepwise = |plan| Plan { composed: false, share: 0.5, ..plan };
     if settings.order != Order::Auto {
-        return vec![plan(Declared, Single(settings.order), false, program)];
+        let only = plan(Declared, Single(settings.order), false, program);
+        return [only].into_iter().chain(composed.then(|| stepwise(only))).collect();
     }
     if program {
         let alike = |likeness, source| Plan { likeness, ..plan(Apart, source, false, true) };
-        let stepwise = |plan| Plan {
-            composed: settings.tuning.composed_scans == Some(true),
-            share: 0.5,
-            ..plan
-        };
         return vec![
             alike(0.6, Polished(Order::File)),
             alike(0.6, Single(Order::File)),

@@ -110,7 +110,7 @@ pub fn random_settings(rng: &mut Rng) -> Settings {
         listed_bindings: pick(rng, &[0, 0, 6, usual.listed_bindings]),
         undivided_colours: pick(rng, &[1, 2, 4, usual.undivided_colours]),
         generalized: pick(rng, &[None, Some(false), Some(true)]),
-        composed_scans: pick(rng, &[None, Some(false), Some(true)]),
+        compose_scans: !one_in(rng, 3),
         first_turn: pick(rng, &[1, 40, usual.first_turn]),
         seed: rng.u64(..),
     };

@@ -9,14 +9,16 @@ use fastrand::Rng;
 
 use super::cases::{Case, Finding, ample_budget, random_settings};
 use crate::ctl::{Checker, Property};
+use crate::net::Net;
 use crate::saturation::StateSpace;
 use crate::settings::Settings;
 
 /// An engine that remembers no results takes exponential time, so only small nets get one.
-fn affordable(markings: usize, mut settings: Settings) -> Settings {
-    if markings > 50 {
+fn affordable(net: &Net, markings: usize, mut settings: Settings) -> Settings {
+    let slots: i64 = net.places.iter().map(|place| net.sorts[place.sort].size()).sum();
+    if markings > 50 || slots > 40 {
         settings.tuning.always_collect = false;
-        settings.tuning.max_cache_bits = settings.tuning.max_cache_bits.max(6);
+        settings.tuning.max_cache_bits = settings.tuning.max_cache_bits.max(12);
     }
     settings
 }
@@ -27,7 +29,7 @@ fn on_space(
     settings: &Settings,
     check: impl FnOnce(StateSpace) -> Finding,
 ) -> Finding {
-    let settings = &affordable(case.graph.markings.len(), settings.clone());
+    let settings = &affordable(&case.net, case.graph.markings.len(), settings.clone());
     let space = StateSpace::explore(&case.net, settings, &ample_budget());
     let finding = space.map_err(Into::into).and_then(check);
     finding.map_err(|fault| format!("{fault}\nwith {settings:?}").into())

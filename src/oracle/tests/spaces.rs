@@ -106,6 +106,7 @@ fn with_one_thread_node_counts_repeat() {
     for family in FAMILIES {
         for_bounded_nets(family, 20, |case, rng| {
             let settings = affordable(
+                &case.net,
                 case.graph.markings.len(),
                 Settings { threads: 1, ..random_settings(rng) },
             );
@@ -129,7 +130,7 @@ fn a_net_with_a_pump_is_called_unbounded() {
                 })
                 .unwrap();
             let settings = Settings { counts_only: rng.bool(), ..random_settings(&mut rng) };
-            let settings = affordable(usize::MAX, settings);
+            let settings = affordable(&net, usize::MAX, settings);
             let fault = |what| describe(family, seed, &net, &format!("{what} with {settings:?}"));
             let Err(error) = StateSpace::explore(&net, &settings, &ample_budget()) else {
                 panic!("{}", fault("a finite state space"));
