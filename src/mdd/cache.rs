@@ -28,6 +28,8 @@ pub struct Cache<const KEY: usize, const WAYS: usize> {
     entries: usize,
     grow_at: usize,
     max_buckets: usize,
+    /// The cache stops growing once it has room for so many entries.
+    wanted: usize,
 }
 
 impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
@@ -35,10 +37,25 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
 
     pub fn new(node_words: usize, max_bits: u32) -> Self {
         let max_buckets = 1 << max_bits.saturating_sub(2);
-        let mut cache =
-            Self { buckets: Vec::new(), node_words, entries: 0, grow_at: 0, max_buckets };
+        let mut cache = Self {
+            buckets: Vec::new(),
+            node_words,
+            entries: 0,
+            grow_at: 0,
+            max_buckets,
+            wanted: usize::MAX,
+        };
         cache.resize(FIRST_BUCKETS.min(max_buckets));
         cache
+    }
+
+    pub fn want(&mut self, entries: usize) {
+        (self.wanted, self.grow_at) = (entries, self.comfortable());
+    }
+
+    /// With more entries than this, full buckets begin to lose many.
+    fn comfortable(&self) -> usize {
+        self.buckets.len() * WAYS * 5 / 8
     }
 
     pub fn bytes(&self) -> usize {
@@ -84,7 +101,8 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
     fn grow(&mut self, budget: &Budget) {
         let buckets = 2 * self.buckets.len();
         // Nodes have the first claim on memory, so a cache leaves twice its size free.
-        if buckets <= self.max_buckets && budget.reserve(3 * 64 * buckets).is_ok() {
+        let wanted = self.buckets.len() * WAYS < self.wanted && buckets <= self.max_buckets;
+        if wanted && budget.reserve(3 * 64 * buckets).is_ok() {
             self.resize(buckets);
             budget.memory_changed();
         } else {
@@ -100,7 +118,7 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
         }
         larger.resize(buckets, Bucket([Self::FREE; WAYS]));
         let old = std::mem::replace(&mut self.buckets, larger);
-        (self.entries, self.grow_at) = (0, buckets * WAYS * 5 / 8);
+        (self.entries, self.grow_at) = (0, self.comfortable());
         let entries = old.iter().flat_map(|bucket| bucket.0.iter().rev());
         entries.filter(|entry| entry.key[0] != EMPTY).for_each(|&entry| self.insert(entry));
     }

@@ -167,6 +167,13 @@ impl Forest {
         Ok(self.hold(node))
     }
 
+    /// Tells the caches that only about so many of the latest results will be asked for again. A
+    /// cache that fits the processor's is several times as fast.
+    pub fn expect_reuse_of(&mut self, results: usize) {
+        self.pairs.want(results);
+        self.unary.want(results);
+    }
+
     /// About the memory that the nodes and caches take.
     pub fn bytes(&self) -> usize {
         8 * self.store.cells()

@@ -15,9 +15,7 @@ pub struct Multiset(SmallVec<[(Colour, Tokens); 1]>);
 
 impl Multiset {
     pub fn of(colour: Colour, count: Tokens) -> Self {
-        let mut multiset = Self::default();
-        multiset.add(colour, count);
-        multiset
+        if count == 0 { Self::default() } else { Self(SmallVec::from_buf([(colour, count)])) }
     }
 
     pub fn entries(&self) -> &[(Colour, Tokens)] {
@@ -43,6 +41,7 @@ impl Multiset {
     pub fn add(&mut self, colour: Colour, count: Tokens) {
         match self.find(colour) {
             Ok(at) => self.0[at].1 = self.0[at].1.saturating_add(count),
+            Err(_) if self.0.is_empty() => *self = Self::of(colour, count),
             Err(at) if count > 0 => self.0.insert(at, (colour, count)),
             Err(_) => {}
         }
@@ -52,6 +51,7 @@ impl Multiset {
     pub fn remove(&mut self, colour: Colour, count: Tokens) {
         match self.find(colour) {
             Ok(at) if self.0[at].1 > count => self.0[at].1 -= count,
+            Ok(_) if self.0.len() == 1 => self.0.clear(),
             Ok(at) => drop(self.0.remove(at)),
             Err(_) => {}
         }

@@ -12,6 +12,10 @@ use crate::budget::Stop;
 use crate::encode::{IDENTITY, Level, Move, Relation};
 use crate::mdd::{EMPTY, Node, Set, State};
 
+/// A round of the search reuses the results of about so many rounds before it.
+const REUSED_ROUNDS: usize = 32;
+const MIN_REUSED: usize = 1 << 17;
+
 /// A marking as its local states, from the top level down.
 pub type Vector = Vec<State>;
 
@@ -25,6 +29,19 @@ impl StateSpace {
         through: Option<&Set>,
         targets: &Set,
     ) -> Result<(bool, Vec<Vector>), Stop> {
+        let found = self.search(stride, start, through, targets);
+        self.engine.forest.expect_reuse_of(usize::MAX);
+        found
+    }
+
+    fn search(
+        &mut self,
+        stride: Stride,
+        start: &Set,
+        through: Option<&Set>,
+        targets: &Set,
+    ) -> Result<(bool, Vec<Vector>), Stop> {
+        let mut longest_round = 0;
         let (mut sources, mut reached): (Vec<Set>, _) = (Vec::new(), start.clone());
         let (arrived, ends) = loop {
             let ends = self.engine.forest.intersection(&reached, targets)?;
@@ -43,7 +60,10 @@ impl StateSpace {
                 };
                 break (false, ends);
             }
+            let before = self.engine.forest.meter.steps();
             reached = self.widen(&source, stride)?;
+            longest_round = longest_round.max((self.engine.forest.meter.steps() - before) as usize);
+            self.engine.forest.expect_reuse_of(MIN_REUSED.max(REUSED_ROUNDS * longest_round));
             sources.push(source);
         };
         let mut path = vec![self.engine.forest.pick(&ends)];
