@@ -46,6 +46,13 @@ class Job:
             return None
         return None if rows[0]["status"] in UNSETTLED else rows[0]
 
+    def silent_cause(self, parts: Path) -> str:
+        """What can be said of a run that left neither a final row nor a message."""
+        file = parts / f"{self.key}.row"
+        if file.exists() and file.stat().st_size:
+            return "the run did not finish"
+        return "the run printed no row and no message"
+
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -156,8 +163,9 @@ def main() -> int:
             rows.append(row | {"net": as_text(str(job.net))})
         messages = parts / f"{job.key}.row.err"
         if (row is None or row["status"] == "input") and messages.exists():
-            for line in messages.read_text(errors="replace").splitlines()[:1]:
-                print(f"{as_text(str(job.net))}: {line}", file=sys.stderr)
+            cause = messages.read_text(errors="replace").partition("\n")[0]
+            cause = cause or job.silent_cause(parts)
+            print(f"{as_text(str(job.net))}: {cause}", file=sys.stderr)
     if rows:
         merge(rows, arguments.output, parts)
     print(f"{len(rows)} of {len(jobs)} runs are in {arguments.output}", file=sys.stderr)

@@ -52,17 +52,28 @@ fn a_sweep_resumes_after_an_interruption() {
 fn a_sweep_carries_the_nets_to_its_hosts() {
     let desk = Desk::new();
     desk.put("home/log", "");
+    // Like a real login, the stand-in sets SHELL, by which parallel starts the job on the host.
     let body = format!(
-        r#"shift; [ "$1" = -- ] && shift; cd '{}' && echo called >> log && exec sh -c "$*""#,
+        r#"shift; [ "$1" = -- ] && shift
+        cd '{}' && echo called >> log && SHELL=/bin/sh exec sh -c "$*""#,
         desk.path("home").display()
     );
     put_program(&desk, "mock-ssh", &body);
     desk.put("hosts", &format!("1/{} stand-in\n", desk.path("mock-ssh").display()));
     let mut sweep = script("sweep", "-o out.csv --hosts hosts =net.pnml pump.st --binary");
-    desk.expect(0, sweep.arg(BINARY));
+    desk.expect(0, sweep.arg(BINARY).env_remove("SHELL"));
     assert_eq!(desk.columns("out.csv", &["net", "status"]), ["'=net.pnml ok", "pump.st ok"]);
     assert!(desk.read("home/log").contains("called"));
     assert_eq!(fs::read_dir(desk.path("home")).unwrap().count(), 1);
+}
+
+#[test]
+#[ignore = "needs Python and GNU parallel"]
+fn a_sweep_names_the_run_that_ends_without_a_word() {
+    let desk = Desk::new();
+    put_program(&desk, "mute", "exit 0");
+    let (_, errors) = desk.expect(3, &mut script("sweep", "-o out.csv --binary ./mute pump.st"));
+    assert!(errors.contains("pump.st: the run printed no row and no message"), "{errors}");
 }
 
 #[test]
