@@ -287,10 +287,26 @@ impl<'d, 'a> Declarations<'d, 'a> {
         Ok(sort)
     }
 
-    fn member(&mut self, constant: Element<'a>, of: SortId) -> Result<Colour> {
+    fn member(&mut self, mut constant: Element<'a>, of: SortId) -> Result<Colour> {
+        while matches!(constant.tag(), "subterm" | "tuple") {
+            let mut inside = constant.elements();
+            let (Some(only), None) = (inside.next(), inside.next()) else { break };
+            constant = only;
+        }
         match (constant.tag(), &self.sorts[of].kind) {
-            ("finiteintrangeconstant", SortKind::Range { .. }) => {
-                return labels::integer(constant, "constant", constant.required("value")?);
+            ("dotconstant", SortKind::Dot) => return Ok(0),
+            ("booleanconstant", SortKind::Bool) => return Ok(labels::boolean(constant)?.into()),
+            ("finiteintrangeconstant", SortKind::Range { first, last }) => {
+                let value = labels::integer(constant, "constant", constant.required("value")?)?;
+                if (*first..=*last).contains(&value) {
+                    return Ok(value);
+                }
+            }
+            ("tuple", SortKind::Product(parts)) if parts.len() == constant.elements().count() => {
+                let components = constant.elements().zip(parts.clone());
+                let colours = components.map(|(component, part)| self.member(component, part));
+                let colours = colours.collect::<Result<Vec<_>>>()?;
+                return Ok(self.sorts.join(of, colours));
             }
             ("useroperator", _) => match self.operator(constant, Some(of))? {
                 Operator::Constant(sort, colour) if sort == of => return Ok(colour),

@@ -5,13 +5,17 @@ use std::borrow::Cow;
 use super::xml::{Element, Result, Tree, quoted};
 use crate::net::{MAX_TOKENS, Position, Tokens};
 
-/// The text in `<text>`, `<value>`, `<token><value>`, a `value` attribute or the label itself.
+/// The text in `<text>`, `<value>`, `<token><value>`, a `value` or `text` attribute, or the
+/// label itself.
 pub fn text(label: Element<'_>) -> Cow<'_, str> {
     let wrappers = [label.child("text"), label.child("value")];
-    let in_token = || label.child("token").map(|token| token.child("value").unwrap_or(token));
+    let in_token = || {
+        let token = label.child("token")?;
+        Some(token.child("value").or(token.child("text")).unwrap_or(token))
+    };
     (wrappers.into_iter().flatten().map(Tree::content).find(|text| !text.is_empty()))
         .or_else(|| in_token().map(Tree::content))
-        .or_else(|| label.attribute("value").map(|value| value.trim().into()))
+        .or_else(|| Some(label.attribute("value").or(label.attribute("text"))?.trim().into()))
         .unwrap_or_else(|| label.content())
 }
 
@@ -39,19 +43,43 @@ pub fn point(element: Element, x: &str, y: &str) -> Option<Position> {
     Some(Position { x: number(x)?, y: number(y)? })
 }
 
+/// The text of a label that has a default, so that it must not pass for empty when its value is
+/// somewhere else.
+pub fn value(label: Element<'_>) -> Result<Cow<'_, str>> {
+    let (tag, text) = (label.tag(), text(label));
+    if !text.is_empty() {
+        return Ok(text);
+    }
+    refuse_code(label)?;
+    let mut attributes = label.attributes().filter(|it| !it.value().trim().is_empty());
+    match attributes.find(|it| !matches!(it.name(), "id" | "x" | "y")) {
+        Some(it) => {
+            label.refuse(format!("the {tag} has no text, but the attribute `{}`", it.name()))
+        }
+        None => Ok(text),
+    }
+}
+
+fn refuse_code(label: Element) -> Result<()> {
+    let is_code = |child: &Element| match child.tag() {
+        "graphics" | "toolspecific" => false,
+        "token" => child.elements().any(|part| !is_label_part(part.tag())),
+        "text" | "value" => child.elements().next().is_some(),
+        _ => true,
+    };
+    label.elements().find(is_code).map_or(Ok(()), |code| {
+        let (label, tag) = (label.tag(), code.tag());
+        code.refuse(format!("the {label} holds an expression in <{tag}>, not a plain value"))
+    })
+}
+
 /// The number in a plain marking, inscription or capacity; none if the label is empty.
 pub fn count(label: Element) -> Result<Option<Tokens>> {
-    const WRAPPERS: [&str; 5] = ["text", "value", "token", "graphics", "toolspecific"];
-    let nested = |child: Element| child.tag() == "value" && child.elements().next().is_some();
-    let code = label.elements().find(|&child| !WRAPPERS.contains(&child.tag()) || nested(child));
-    if let Some(code) = code {
-        let (label, tag) = (label.tag(), code.tag());
-        return code.refuse(format!("the {label} holds an expression in <{tag}>, not a number"));
-    }
+    refuse_code(label)?;
     if let Some(second) = label.all("token").nth(1) {
         return second.refuse(format!("the {} lists several tokens, not a number", label.tag()));
     }
-    let text = text(label);
+    let text = value(label)?;
     if text.is_empty() { Ok(None) } else { tokens(label, label.tag(), &text).map(Some) }
 }
 
@@ -74,7 +102,9 @@ pub fn tokens(at: Element, what: &str, text: &str) -> Result<Tokens> {
 /// A number with a sign, which `at` gives as its `what`.
 pub fn integer(at: Element, what: &str, text: &str) -> Result<i64> {
     use std::num::IntErrorKind::{NegOverflow, PosOverflow};
-    match text.trim().parse::<i64>().map_err(|fault| *fault.kind()) {
+    let digits = text.trim();
+    match digits.strip_suffix(".0").unwrap_or(digits).parse::<i64>().map_err(|fault| *fault.kind())
+    {
         Ok(number) if number.unsigned_abs() <= MAX_TOKENS => Ok(number),
         Ok(_) | Err(NegOverflow | PosOverflow) => {
             at.refuse(format!("the {what} {} exceeds the limit of 2^60", quoted(text)))
@@ -86,8 +116,19 @@ pub fn integer(at: Element, what: &str, text: &str) -> Result<i64> {
     }
 }
 
+/// The value of a `booleanconstant`.
+pub fn boolean(constant: Element) -> Result<bool> {
+    let text = constant.required("value")?;
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "1" => Ok(true),
+        "false" | "0" => Ok(false),
+        _ => constant.refuse(format!("{} is neither true nor false", quoted(text))),
+    }
+}
+
 /// The one element in a coloured label's `<structure>`; none if the label is empty.
 pub fn structure(label: Element<'_>) -> Result<Option<Element<'_>>> {
+    label.all("structure").try_for_each(refuse_loose_text)?;
     let mut inside = label.all("structure").flat_map(Tree::elements);
     let (tag, text) = (label.tag(), || text(label));
     match (inside.next(), inside.next()) {
@@ -102,6 +143,23 @@ pub fn structure(label: Element<'_>) -> Result<Option<Element<'_>>> {
             None => Ok(None),
         },
     }
+}
+
+/// An editor may write a parameter or a minus sign as text where a term belongs. Readers of
+/// terms see elements only, and would drop it.
+pub fn refuse_loose_text(within: Element) -> Result<()> {
+    for node in within.descendants().filter(Element::is_text) {
+        let (text, Some(holder)) = (node.text().unwrap_or_default().trim(), node.parent()) else {
+            continue;
+        };
+        if !text.is_empty() && matches!(holder.tag(), "structure" | "subterm" | "def") {
+            return holder.refuse(format!(
+                "the structure has the text {} for an expression; parameters are not read",
+                quoted(text)
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn is_label_part(tag: &str) -> bool {

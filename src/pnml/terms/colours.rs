@@ -12,14 +12,10 @@ impl<'a> Terms<'_, 'a> {
         if term.tag() == "dotconstant" {
             return constant(DOT, 0);
         }
-        let text = term.required("value")?;
         if term.tag() == "booleanconstant" {
-            return match text.trim() {
-                "true" | "1" => constant(BOOL, 1),
-                "false" | "0" => constant(BOOL, 0),
-                _ => term.refuse(format!("{} is neither true nor false", quoted(text))),
-            };
+            return constant(BOOL, labels::boolean(term)?.into());
         }
+        let text = term.required("value")?;
         let number = Value::Number(Expr::Number(labels::integer(term, "constant", text)?));
         if term.tag() == "numberconstant" || term.elements().next().is_none() {
             return Ok(number);
@@ -88,6 +84,7 @@ impl<'a> Terms<'_, 'a> {
         let Some(definition) = operator.child("def") else {
             return operator.refuse("the operator has no definition");
         };
+        labels::refuse_loose_text(definition)?;
         let [body] = exactly(definition)?;
         self.calls.push(parameters.into_iter().zip(operands(term)).collect());
         let value = self.term(body, expected)?;

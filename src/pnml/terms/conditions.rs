@@ -1,6 +1,6 @@
 //! Terms that are true or false.
 
-use super::{Terms, Value, exactly, operands_if};
+use super::{Terms, Value, exactly, operands, operands_if};
 use crate::net::{BOOL, Comparison, Expr, SortId};
 use crate::pnml::xml::{Element, Result, Tree};
 
@@ -47,14 +47,40 @@ impl<'a> Terms<'_, 'a> {
         truth(Expr::Or(vec![not(self.condition(premise)?), self.condition(conclusion)?]))
     }
 
+    /// Only an equality may have more than two operands.
     pub(super) fn comparison(
         &mut self,
         term: Element<'a>,
         comparison: Comparison,
     ) -> Result<Value> {
-        let [first, second] = exactly(term)?;
-        let left = self.term(first, None)?;
-        let right = self.term(second, self.sort_of(first, &left).ok())?;
+        if comparison != Comparison::Equal || term.elements().nth(2).is_none() {
+            return truth(self.compare(term, comparison, exactly(term)?)?);
+        }
+        // The inner operands are read twice.
+        self.expand(term, term.descendants().len())?;
+        let terms: Vec<_> = operands(term).collect();
+        let pairs = terms.windows(2).map(|two| self.compare(term, comparison, [two[0], two[1]]));
+        truth(Expr::And(pairs.collect::<Result<_>>()?))
+    }
+
+    /// Constants of several sorts may have one id, so a side with a variable is read first and
+    /// gives the other its sort.
+    fn sides(&mut self, [first, second]: [Element<'a>; 2]) -> Result<(Value, Value)> {
+        let varies = |term: Element| term.descendants().any(|part| part.tag() == "variable");
+        let swapped = !varies(first) && varies(second);
+        let (leader, follower) = if swapped { (second, first) } else { (first, second) };
+        let led = self.term(leader, None)?;
+        let followed = self.term(follower, self.sort_of(leader, &led).ok())?;
+        Ok(if swapped { (followed, led) } else { (led, followed) })
+    }
+
+    fn compare(
+        &mut self,
+        term: Element<'a>,
+        comparison: Comparison,
+        sides: [Element<'a>; 2],
+    ) -> Result<Expr> {
+        let (left, right) = self.sides(sides)?;
         let numeric = self.is_numeric(&left) && self.is_numeric(&right);
         let orders = !matches!(comparison, Comparison::Equal | Comparison::Unequal);
         let element_of = |partition: SortId, colour| Expr::ElementOf(partition, Box::new(colour));
@@ -77,7 +103,7 @@ impl<'a> Terms<'_, 'a> {
             }
             (left @ Value::Bag(..), right) | (left, right @ Value::Bag(..)) if !orders => {
                 let equal = self.equal_multisets(term, left, right)?;
-                return truth(if comparison == Comparison::Equal { equal } else { not(equal) });
+                return Ok(if comparison == Comparison::Equal { equal } else { not(equal) });
             }
             (_, right) => {
                 let wanted = if orders {
@@ -85,10 +111,10 @@ impl<'a> Terms<'_, 'a> {
                 } else {
                     "two colours of one sort"
                 };
-                return self.mismatch(second, wanted, &right);
+                return self.mismatch(sides[1], wanted, &right);
             }
         };
-        truth(Expr::compare(comparison, left, right))
+        Ok(Expr::compare(comparison, left, right))
     }
 
     fn equal_multisets(&mut self, at: Element, left: Value, right: Value) -> Result<Expr> {

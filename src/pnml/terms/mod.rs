@@ -138,8 +138,8 @@ impl<'d, 'a> Terms<'d, 'a> {
             "and" | "or" => self.junction(term),
             "not" => self.negation(term),
             "imply" => self.implication(term),
-            "equality" => self.comparison(term, Comparison::Equal),
-            "inequality" => self.comparison(term, Comparison::Unequal),
+            "equality" | "eq" => self.comparison(term, Comparison::Equal),
+            "inequality" | "neq" => self.comparison(term, Comparison::Unequal),
             "lessthan" | "lt" | "ltp" => self.comparison(term, Comparison::Less),
             "lessthanorequal" | "leq" => self.comparison(term, Comparison::AtMost),
             "greaterthan" | "gt" | "gtp" => self.comparison(term, Comparison::Greater),
@@ -176,7 +176,9 @@ impl<'d, 'a> Terms<'d, 'a> {
         let mut open: Vec<_> = term.elements().rev().collect();
         while let Some(next) = open.pop() {
             self.visit(next)?;
-            if next.tag() == "subterm" || links(next) {
+            if next.tag() == "subterm" && next.elements().next().is_none() {
+                return wrong_arity(next, 1);
+            } else if next.tag() == "subterm" || links(next) {
                 open.extend(next.elements().rev());
             } else {
                 found.push(next);

@@ -2,6 +2,7 @@
 
 use super::{Terms, Value, exactly, operands, wrong_arity};
 use crate::net::{BOOL, Bag, Expr, SortId};
+use crate::pnml::labels;
 use crate::pnml::xml::{Element, Result, Tree};
 
 /// A flat sum, or its only operand.
@@ -29,13 +30,40 @@ fn scale(factor: Expr, bag: Bag) -> Bag {
     }
 }
 
+/// The value of a term that adds and subtracts numbers with the operators for multisets, as
+/// GreatSPN does in a count. None for any other term.
+fn spelt_count(term: Element) -> Result<Option<i64>> {
+    if !matches!(term.tag(), "add" | "subtract") {
+        return Ok(None);
+    }
+    let (mut open, mut count) = (vec![(term, 1)], 0_i128);
+    while let Some((term, sign)) = open.pop() {
+        match term.tag() {
+            "numberconstant" => {
+                count +=
+                    sign * i128::from(labels::integer(term, "constant", term.required("value")?)?);
+            }
+            tag @ ("add" | "subtract") if term.elements().next().is_some() => {
+                let later = if tag == "add" { sign } else { -sign };
+                open.extend(
+                    operands(term).zip(std::iter::once(sign).chain(std::iter::repeat(later))),
+                );
+            }
+            _ => return Ok(None),
+        }
+    }
+    i64::try_from(count).map(Some).or_else(|_| term.refuse("the count exceeds the limit of 2^60"))
+}
+
 impl<'a> Terms<'_, 'a> {
-    /// `numberof` may lack its number, and both operators may have several terms after it.
+    /// `numberof` may lack its number, and both operators may have several terms after it, which
+    /// TAPAAL puts in one `subterm`.
     pub(super) fn scaled(&mut self, term: Element<'a>, expected: Option<SortId>) -> Result<Value> {
-        let mut terms = operands(term).peekable();
+        let mut terms = self.chain(term, |_| false)?.into_iter().peekable();
         let Some(first) = terms.next() else { return wrong_arity(term, 2) };
-        let value = match term.tag() {
-            "numberof" => self.term(first, expected)?,
+        let value = match (spelt_count(first)?, term.tag()) {
+            (Some(count), _) if terms.peek().is_some() => Value::Number(Expr::Number(count)),
+            (_, "numberof") => self.term(first, expected)?,
             _ => Value::Number(self.number(first)?),
         };
         let (bag, sort) = match value {

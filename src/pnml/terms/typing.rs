@@ -1,7 +1,7 @@
 //! Asks for a term of a given type, and makes the conversions that lose nothing.
 
 use super::{Terms, Value};
-use crate::net::{BOOL, Bag, Expr, SortId, SortKind};
+use crate::net::{BOOL, Bag, Colour, Expr, SortId, SortKind};
 use crate::pnml::xml::{Element, Result, Tree, quoted};
 
 impl<'a> Terms<'_, 'a> {
@@ -78,13 +78,45 @@ impl<'a> Terms<'_, 'a> {
         match value {
             Value::Bag(bag, found) if found == sort => Ok(bag),
             Value::Colour(Expr::Colour(_, element), found) if self.partitions(found, sort) => {
-                let members = self.declarations.members(found, element).iter();
-                let bags: Vec<_> = members.map(|&c| Bag::One(Expr::Colour(sort, c))).collect();
-                self.expand(at, bags.len())?;
-                Ok(super::multisets::sum(bags))
+                self.members(at, found, element, sort)
             }
+            Value::Colour(element, found) if self.partitions(found, sort) => {
+                self.spread(at, &Bag::One(element), found, sort)
+            }
+            Value::Bag(Bag::All(_), found) if self.partitions(found, sort) => Ok(Bag::All(sort)),
             other => self.fit_colour(at, other, sort).map(Bag::One),
         }
+    }
+
+    fn members(
+        &mut self,
+        at: Element,
+        partition: SortId,
+        element: Colour,
+        of: SortId,
+    ) -> Result<Bag> {
+        let members = self.declarations.members(partition, element).iter();
+        let bags: Vec<_> = members.map(|&colour| Bag::One(Expr::Colour(of, colour))).collect();
+        self.expand(at, bags.len())?;
+        Ok(super::multisets::sum(bags))
+    }
+
+    /// The colours of each element of a partition, as often as `elements` holds it.
+    fn spread(
+        &mut self,
+        at: Element,
+        elements: &Bag,
+        partition: SortId,
+        of: SortId,
+    ) -> Result<Bag> {
+        let mut bags = Vec::new();
+        for element in self.sorts()[partition].colours() {
+            self.expand(at, at.descendants().len())?;
+            let colour = Box::new(Expr::Colour(partition, element));
+            let times = Expr::CardinalityOf(Box::new(elements.clone()), colour);
+            bags.push(Bag::Scale(times, Box::new(self.members(at, partition, element, of)?)));
+        }
+        Ok(super::multisets::sum(bags))
     }
 
     pub(super) fn partitions(&self, partition: SortId, sort: SortId) -> bool {

@@ -33,6 +33,11 @@ fn multisets_have_their_values() {
         ("C", "(numberof 2 a c)", "2'a 2'c"),
         ("C", "(numberof a c)", "1'a 1'c"),
         ("C", "(numberof 0 a)", ""),
+        ("C", "(numberof 2 (subterm a c))", "2'a 2'c"),
+        ("C", "(numberof (subtract (add 4 2) (subtract 3 1)) a)", "4'a"),
+        ("R", "(numberof (add 1 2))", "1'1 1'2"),
+        ("C", "(numberof 2 *Half)", "2'a 2'b 2'c"),
+        ("C", "(numberof 2 (partitionelementof b))", "2'a 2'b"),
         ("C", "(scalarproduct (addition 1 2 (mult 2 2)) (add a a))", "14'a"),
         ("C", "(add (subterm (subterm a)) (add b (empty) b))", "1'a 2'b"),
         ("C", "(subtract (numberof 3 a) b a)", "2'a"),
@@ -62,6 +67,10 @@ fn guards_allow_their_bindings() {
         ("(ltp (partitionelementof ?x) (partitionelementof ?y))", 2),
         ("(gtp (partitionelementof ?x) front)", 1),
         ("(equality ?x front)", 2),
+        ("(equality ?x ?y (successor b))", 1),
+        ("(and (eq ?x ?y) (neq ?x a))", 2),
+        ("(lessthan a ?x)", 2),
+        ("(equality (tuple b 1) (tuple ?x ?n))", 1),
         ("(equality (tuple ?x ?n) (tuple b #1))", 1),
         ("(contains (add a b) (add ?x ?y))", 2),
         ("(equality (add ?x ?y) (add a b))", 2),
@@ -72,6 +81,47 @@ fn guards_allow_their_bindings() {
     ] {
         assert_eq!(bindings(&read(&coloured(&guarded("t", guard))).net), expected, "{guard}");
     }
+}
+
+#[test]
+fn a_variable_tells_constants_of_one_id_apart() {
+    let twin = r#"<namedsort id="D"><finiteenumeration><feconstant id="c"/><feconstant id="a"/></finiteenumeration></namedsort>"#;
+    for guard in ["(lessthan a ?x)", "(lessthan ?x c)"] {
+        assert_eq!(bindings(&read(&coloured(&(declared(twin) + &guarded("t", guard)))).net), 2);
+    }
+}
+
+#[test]
+fn an_element_that_varies_stands_for_its_colours() {
+    let body =
+        place("p", "C", "*C") + &guarded("t", "") + &carrying("p", "t", "(partitionelementof ?x)");
+    let net = read(&coloured(&body)).net;
+    assert_eq!((counts(&net), bindings(&net)), ((4, 1), 3));
+    assert_eq!(counts(&read(&crate::pnml::write(&net).unwrap().text).net), (4, 1));
+}
+
+#[test]
+fn a_product_can_be_partitioned() {
+    let pair = |colour: &str, truth: &str| {
+        format!(
+            r#"<tuple><subterm>{}</subterm><booleanconstant value="{truth}"/></tuple>"#,
+            term(colour)
+        )
+    };
+    let element = |id: &str, truth: &str| {
+        let members = ["a", "b", "c"].map(|colour| pair(colour, truth)).concat();
+        format!(r#"<partitionelement id="{id}">{members}</partitionelement>"#)
+    };
+    let sorts = declared(&format!(
+        r#"<namedsort id="Q"><productsort><usersort declaration="C"/><bool/></productsort></namedsort>
+        <partition id="ByTruth"><usersort declaration="Q"/>{}{}</partition>"#,
+        element("no", "false"),
+        element("yes", "True")
+    ));
+    let net = read(&coloured(&(sorts + &place("p", "Q", "yes")))).net;
+    assert_eq!(net.places[0].initial.entries(), [(1, 1), (3, 1), (5, 1)]);
+    let again = read(&crate::pnml::write(&net).unwrap().text).net;
+    assert_eq!(again.initial_marking(), net.initial_marking());
 }
 
 #[test]
