@@ -56,8 +56,10 @@ const MAX_NAMED: usize = 8;
 pub fn read_arc_types(draft: &mut Draft) -> Result<()> {
     for arc in &mut draft.arcs {
         draft.pace.step()?;
-        let labelled = arc.element.elements().filter(|&label| is_arc_type(label)).map(labels::text);
-        for word in labelled.chain(arc.element.attribute("type").map(Cow::from)) {
+        let labelled =
+            arc.element.elements().filter(|&label| is_arc_type(label)).map(labels::value);
+        for word in labelled.chain(arc.element.attribute("type").map(|word| Ok(Cow::from(word)))) {
+            let word = word?;
             let kind = match word.to_ascii_lowercase().as_str() {
                 "" | "normal" | "ordinary" | "regular" | "timed" | "transport" => continue,
                 "inhibitor" | "inhibit" | "tapninhibitor" => ArcType::Inhibitor,
@@ -80,7 +82,35 @@ fn is_arc_type(label: Element) -> bool {
         && label.parent().is_some_and(|owner| owner.has_attribute("source"))
 }
 
-/// For a file of no known editor, whose attributes nothing would read.
+/// Refuses an arc that would be read as ordinary, though an attribute, a label or a `toolspecific`
+/// block calls it an inhibitor or reset arc.
+pub fn refuse_hidden_arc_types(draft: &Draft) -> Result<()> {
+    const TYPES: [&str; 2] = ["inhibit", "reset"];
+    let begins = |word: &str, start: &str| {
+        word.get(..start.len()).is_some_and(|word| word.eq_ignore_ascii_case(start))
+    };
+    let is_type = |word: &str| TYPES.iter().any(|start| begins(word, start));
+    let hides = |name: &str, value: &str| {
+        let is_flag = is_type(name.strip_prefix("is").unwrap_or(name));
+        let is_kind = name.ends_with("ype") || matches!(name, "kind" | "property");
+        (is_flag && value != "0" && !begins(value, "false")) || (is_kind && is_type(value))
+    };
+    for arc in draft.arcs.iter().filter(|arc| arc.kind == ArcType::Normal) {
+        draft.pace.step()?;
+        let others =
+            |label: &Element| !matches!(label.tag(), "graphics" | "name" | "hlinscription");
+        let parts = arc.element.elements().filter(others).flat_map(|label| label.descendants());
+        for part in parts.filter(Element::is_element).chain([arc.element]) {
+            let in_attribute = part.attributes().any(|it| hides(it.name(), it.value().trim()));
+            if in_attribute || (part != arc.element && hides(part.tag(), &labels::text(part))) {
+                return part.refuse("unknown arc type; give an inhibitor or reset arc a <type>");
+            }
+        }
+    }
+    Ok(())
+}
+
+/// For a file that is not TAPAAL's, since no other dialect reads such attributes.
 pub fn refuse_amounts_in_attributes(draft: &Draft) -> Result<()> {
     let places = draft.places.iter().map(|place| place.node.element);
     let transitions = draft.transitions.iter().map(|transition| transition.node.element);
@@ -187,7 +217,8 @@ fn is_blank(label: Element) -> bool {
 
 fn refuse_if_it_matters(label: Element) -> Result<()> {
     let (tag, text) = (label.tag(), labels::text(label));
-    let lower = tag.to_ascii_lowercase();
+    // A description is no script.
+    let lower = tag.to_ascii_lowercase().replace("description", "");
     let is_node = |element: Element| matches!(element.tag(), "place" | "transition" | "arc");
     let owner = label.parent().map_or("", Tree::tag);
     if matches!(owner, "net" | "page") {

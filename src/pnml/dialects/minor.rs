@@ -82,8 +82,9 @@ fn warn_of_lossy_export(draft: &mut Draft) -> Result<()> {
         "GreatSPN exports no priorities and no immediate transitions, so the file may reach more \
          markings than the drawing",
     );
-    let mut inscriptions = draft.arcs.iter().filter_map(|arc| arc.weight.term).map(labels::text);
-    if let Some(filtered) = inscriptions.find(|text| text.contains('[')) {
+    let markings = draft.places.iter().filter_map(|place| place.marking.term);
+    let terms = markings.chain(draft.arcs.iter().filter_map(|arc| arc.weight.term));
+    if let Some(filtered) = terms.map(labels::text).find(|text| text.contains('[')) {
         draft.warn(format!(
             "GreatSPN exports the filter in {} as text only, so it is ignored, which can change \
              the markings",

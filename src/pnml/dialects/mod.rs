@@ -90,13 +90,14 @@ impl<'d, 'a> Clues<'d, 'a> {
 pub fn adapt(draft: &mut Draft) -> Result<Option<&'static str>> {
     let clues = Clues::new(draft);
     let spoken: Vec<_> = DIALECTS.iter().filter(|dialect| (dialect.recognises)(&clues)).collect();
-    if spoken.is_empty() {
+    if spoken.iter().all(|dialect| dialect.editor != tapaal::DIALECT.editor) {
         common::refuse_amounts_in_attributes(draft)?;
     }
     common::read_arc_types(draft)?;
     for dialect in &spoken {
         (dialect.adapt)(draft)?;
     }
+    common::refuse_hidden_arc_types(draft)?;
     let understood: Vec<_> = spoken.iter().flat_map(|d| d.understands).copied().collect();
     common::settle_the_rest(draft, &understood)?;
     Ok(spoken.first().map(|dialect| dialect.editor))

@@ -5,7 +5,7 @@ use super::{Dialect, RATES_IGNORED};
 use crate::net::Multiset;
 use crate::pnml::draft::Draft;
 use crate::pnml::labels;
-use crate::pnml::xml::{Element, Result, Tree};
+use crate::pnml::xml::{Element, Result, Tree, quoted};
 
 const TOOL: &str = "Petri.NET";
 
@@ -33,8 +33,15 @@ fn adapt(draft: &mut Draft) -> Result<()> {
         }
     }
     for transition in &mut draft.transitions {
-        if let Some(label) = setting(transition.node.element, "priority") {
-            transition.priority = labels::integer(label, "priority", &labels::text(label))?;
+        let element = transition.node.element;
+        let given = |tag| element.blocks(TOOL).find_map(|block| labels::text_of(block, tag));
+        if let Some(priority) = given("priority") {
+            transition.priority = labels::integer(element, "priority", &priority)?;
+        }
+        if let Some(guard) = given("condition").filter(|code| !code.eq_ignore_ascii_case("true")) {
+            let guard = quoted(&guard);
+            return element
+                .refuse(format!("the guard {guard} is an expression of PetriDotNet's own"));
         }
     }
     for reference in &mut draft.references {

@@ -13,7 +13,17 @@ use crate::pnml::xml::{Element, Result, Tree};
 pub(super) const DIALECT: Dialect = Dialect {
     editor: "TAPAAL",
     recognises,
-    understands: &["placeHolder", "colorinvariant", "colorinterval"],
+    understands: &[
+        "placeHolder",
+        "colorinvariant",
+        "colorinterval",
+        "initialMarkingAge",
+        "custom_distribution",
+        "query",
+        "queries",
+        "k-bound",
+        "feature",
+    ],
     adapt,
 };
 
@@ -53,18 +63,24 @@ fn adapt(draft: &mut Draft) -> Result<()> {
             place.marking.counts = counts(place.node.element, "initialMarking")?;
         }
     }
+    // The editor gives each arc of an uncoloured net the term `1'dot`, whatever its weight.
+    let uncoloured = has_feature(draft, "isColored", "false");
     for arc in &mut draft.arcs {
         arc.weight.counts = counts(arc.element, "weight")?;
         if arc.element.tag() == "inhibitorArc" {
             arc.kind = ArcType::Inhibitor;
         }
-        if arc.kind == ArcType::Inhibitor {
+        if arc.kind == ArcType::Inhibitor || (uncoloured && arc.weight.counts.is_some()) {
             arc.weight.term = None;
         }
     }
     split_transport_arcs(draft)?;
     warn_of_time(draft);
     Ok(())
+}
+
+fn has_feature(draft: &Draft, name: &str, value: &str) -> bool {
+    draft.root.all("feature").any(|features| features.attribute(name) == Some(value))
 }
 
 /// The engine's transport arc leads from a place through a transition to a place.
@@ -95,8 +111,7 @@ fn warn_of_time(draft: &mut Draft) {
              bounded net unbounded",
         );
     }
-    if draft.root.all("feature").any(|features| features.attribute("isStochastic") == Some("true"))
-    {
+    if has_feature(draft, "isStochastic", "true") {
         draft.warn("the distributions and weights of transitions are ignored");
     }
 }

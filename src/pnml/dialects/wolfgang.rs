@@ -1,6 +1,6 @@
 //! Wolfgang: black tokens beside coloured ones, and room that is needed before the inputs go.
 
-use super::{Dialect, TokenClasses};
+use super::{Clues, Dialect, TokenClasses};
 use crate::net::{Capacity, Multiset};
 use crate::pnml::draft::{Amount, Draft};
 use crate::pnml::labels;
@@ -10,13 +10,19 @@ const TOOL: &str = "de.uni-freiburg.telematik";
 
 pub(super) const DIALECT: Dialect = Dialect {
     editor: "Wolfgang",
-    recognises: |clues| {
-        clues.net_type.contains("ifnml.process-security.de")
-            || clues.has_label(&["tokencolors", "capacities"])
-    },
+    recognises,
     understands: &[TOOL, "tokencolors", "capacity", "capacities", "silent"],
     adapt,
 };
+
+fn recognises(clues: &Clues) -> bool {
+    let is_own = |block: Element| block.attribute("tool").is_some_and(|it| it.starts_with(TOOL));
+    let shows =
+        |label: Element| label.child("colors").is_some() || label.all("toolspecific").any(is_own);
+    clues.net_type.contains("ifnml.process-security.de")
+        || clues.has_label(&["tokencolors", "capacities"])
+        || clues.draft.places.iter().any(|place| place.node.element.elements().any(shows))
+}
 
 fn adapt(draft: &mut Draft) -> Result<()> {
     let mut classes = TokenClasses::new("black");

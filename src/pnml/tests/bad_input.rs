@@ -48,6 +48,49 @@ fn broken_structure_is_refused() {
 }
 
 #[test]
+fn a_value_in_an_unknown_spot_is_not_taken_for_the_default() {
+    let with = |attribute: &str, label: &str| {
+        let arc = format!(r#"<arc id="reset" source="p" target="t" {attribute}>{label}</arc>"#);
+        document(&(plain_place("p", "4") + r#"<transition id="t"/>"# + &arc))
+    };
+    let block = |inside: &str| format!(r#"<toolspecific tool="other">{inside}</toolspecific>"#);
+    for (attribute, label, cause) in [
+        ("", r#"<inscription weight="2"/>"#, "attribute `weight`"),
+        ("", "<inscription><text><b>2</b></text></inscription>", "expression in <text>"),
+        ("", "<inscription><token><red/></token></inscription>", "expression in <token>"),
+        ("", r#"<type name="inhibitor"/>"#, "attribute `name`"),
+        ("", "<type><read/></type>", "expression in <read>"),
+        ("", "<inhibitor/>", "unknown arc type"),
+        (r#"isInhibitor="true""#, "", "unknown arc type"),
+        ("", &block("<arcType>reset</arcType>"), "unknown arc type"),
+        ("", &block(r#"<property key="arc" value="inhibitor"/>"#), "unknown arc type"),
+        (r#"weight="2""#, r#"<toolspecific tool="ProM"/>"#, "attribute `weight`"),
+    ] {
+        assert_refused(&with(attribute, label), cause);
+    }
+    for (attribute, label, markings) in [
+        ("", r#"<inscription text="2"/>"#, 3),
+        ("", "<inscription><token><text>2</text></token></inscription>", 3),
+        ("", r#"<type text="inhibit"/>"#, 1),
+        (r#"inhibitor="false""#, "<name><text>reset</text></name><type><text/></type>", 5),
+        ("", "<longDescription>inhibits nothing</longDescription>", 5),
+    ] {
+        assert_eq!(counts(&read(&with(attribute, label)).net).0, markings, "{label}");
+    }
+}
+
+#[test]
+fn text_among_terms_is_not_dropped() {
+    let whole = coloured(&place("p", "C", "(add b (numberof 2 a))"));
+    let constant = r#"<subterm><useroperator declaration="b"/></subterm>"#;
+    assert_refused(&whole.replace(constant, "<subterm>Start</subterm>"), "text `Start`");
+    assert_refused(&whole.replace(constant, "<subterm/>"), "takes 1 operand, not 0");
+    assert_refused(&whole.replace("<numberof>", "-<numberof>"), "text `-`");
+    let bare = coloured(&place("p", "C", ""));
+    assert_refused(&bare.replace("<structure></", "<structure>Start</"), "text `Start`");
+}
+
+#[test]
 fn ill_typed_terms_are_refused() {
     for (body, cause) in [
         (place("p", "P", "(dotconstant)"), "expected the sort `Pair`"),

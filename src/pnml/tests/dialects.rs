@@ -151,6 +151,37 @@ fn a_coloured_tapaal_export_is_known_by_its_arcs() {
 }
 
 #[test]
+fn the_weights_of_an_uncoloured_tapaal_net_win_over_its_terms() {
+    let file = |coloured: bool| {
+        let ages = r#"<initialMarkingAge><token age="2"/></initialMarkingAge>"#;
+        let one = label("hlinscription", "(numberof 1 dot)");
+        format!(
+            r#"<pnml><net active="true" id="A"><place id="p" initialMarking="6">{ages}</place><transition id="t"/>
+            <arc source="p" target="t" type="timed" weight="3">{one}</arc></net><feature isColored="{coloured}"/></pnml>"#
+        )
+    };
+    assert_eq!(counts(&read(&file(false)).net), (3, 1));
+    assert_eq!(counts(&read(&file(true)).net), (7, 1));
+}
+
+#[test]
+fn wolfgang_is_known_by_its_labels() {
+    let name = r#"<name><toolspecific tool="de.uni-freiburg.telematik.editor"/></name>"#;
+    let full = format!(
+        r#"<place id="p">{name}<initialMarking>1</initialMarking><capacity>1</capacity></place>"#
+    );
+    let body = full + r#"<transition id="t"/>"# + &arc("p", "t", "") + &arc("t", "p", "");
+    assert_eq!(counts(&read(&document(&body)).net), (1, 1));
+}
+
+#[test]
+fn a_filter_in_a_greatspn_marking_is_warned_of() {
+    let marking = r#"<hlinitialMarking><text>All[@ == 1]</text><structure><all/></structure></hlinitialMarking>"#;
+    let text = GREATSPN.replace("[i == 1]", "").replace("</type>", &format!("</type>{marking}"));
+    assert!(read(&text).warnings.concat().contains("`All[@ == 1]`"));
+}
+
+#[test]
 fn tapaal_names_are_those_of_its_queries() {
     let ids: Vec<_> = read(TAPAAL_NATIVE).net.places.into_iter().map(|place| place.id).collect();
     assert_eq!(ids, ["stock", "A.p", "B.p"]);
@@ -175,6 +206,12 @@ fn what_cannot_be_honoured_is_refused() {
         (PIPE_CLASSES, "Red,1</value>", "Red,#(p)</value>", "`#(p)` is not a whole number"),
         (PIPE_CLASSES, "Default,0,Red,1", "max(1,2,3)", "inscription"),
         (PROM, r#"guard="true""#, r#"guard="x&gt;1""#, "guard `x>1`"),
+        (
+            PETRIDOTNET,
+            "<priority>100",
+            "<condition>p > 2</condition><priority>100",
+            "guard `p > 2`",
+        ),
         (YASPER, "AND", "XOR", "`XOR`"),
         (YASPER, "channel", "store", "`store`"),
         (YASPER, "reset", "biflow", "unknown arc type `biflow`"),
