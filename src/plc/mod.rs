@@ -1,13 +1,15 @@
 //! PLC programs in Structured Text, and their cause-and-effect matrices, as coloured nets.
 //!
-//! The parser gives a syntax tree, `elaborate` checks and flattens it into a `program`, and `lower`
-//! writes that, or a `slice` of it, as a net.
+//! The parser gives a syntax tree, `elaborate` checks and flattens it into a `program`, `narrow`
+//! tightens its widest types, and `lower` writes it, or a `slice` of it, as a net.
 
 mod blocks;
 mod elaborate;
+mod facts;
 mod lexer;
 mod lower;
 mod matrix;
+mod narrow;
 mod parser;
 mod program;
 mod slice;
@@ -51,7 +53,8 @@ impl Controller {
         let settings = (values.iter())
             .map(|(name, source)| Ok(Setting { name, source, value: parser::parse_value(source)? }))
             .collect::<Result<Vec<_>>>()?;
-        let (flat, mut warnings) = elaborate::elaborate(program, &file, &settings)?;
+        let (mut flat, mut warnings) = elaborate::elaborate(program, &file, &settings)?;
+        narrow::narrow(&mut flat, narrow::WIDE);
         if flat.period.is_none() {
             let (name, period) = (&program.name, lower::DEFAULT_PERIOD);
             warnings.push(format!(

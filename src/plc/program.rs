@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use hashbrown::HashMap;
+
 use super::term::{FALSE, TRUE, VariableId};
 use crate::net::{Expr, Role, Span};
 
@@ -14,8 +16,10 @@ pub struct Program {
     pub period: Option<Duration>,
     pub enumerations: Vec<Enumeration>,
     pub variables: Vec<Variable>,
-    /// The values of each variable's type.
+    /// The values of each variable's type, or those of them that it can come to hold.
     pub ranges: Vec<Span>,
+    /// The type's values, for the variables whose range was narrowed.
+    pub declared: HashMap<VariableId, Span>,
     pub body: Vec<Statement>,
 }
 
@@ -91,6 +95,7 @@ impl Program {
             enumerations: self.enumerations.clone(),
             variables: self.variables.clone(),
             ranges: self.ranges.clone(),
+            declared: self.declared.clone(),
             body,
         }
     }

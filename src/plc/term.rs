@@ -91,8 +91,7 @@ pub fn compare_conditions(comparison: Comparison, left: &Expr, right: &Expr) -> 
     or([when(true), when(false)])
 }
 
-/// A divisor is not zero, and is positive unless both operands are constants, which divide
-/// towards zero.
+/// A divisor is positive. A quotient or remainder is only used where its dividend is not negative.
 pub fn arithmetic(operator: Arithmetic, left: Expr, right: Expr) -> Expr {
     match (operator, left, right) {
         (_, Expr::Number(left), Expr::Number(right)) => Expr::Number(match operator {

@@ -15,8 +15,7 @@ use crate::plc::term;
 /// An argument up to this size is written into a function's body in place of its input.
 const MAX_INLINE_SIZE: usize = 8;
 
-const STANDARD_FUNCTIONS: [&str; 12] =
-    ["ABS", "LIMIT", "MAX", "MIN", "MOVE", "MUX", "SEL", "SHL", "SHR", "SQRT", "ADR", "REF"];
+const UNSUPPORTED_FUNCTIONS: [&str; 7] = ["MOVE", "MUX", "SHL", "SHR", "SQRT", "ADR", "REF"];
 
 /// Each argument, after the position of its input.
 type Arguments<'c, 'a> = Vec<(usize, &'c Expression<'a>)>;
@@ -77,6 +76,22 @@ impl<'a> Elaborator<'a> {
         arguments.collect()
     }
 
+    /// An argument for each input, in the order of the inputs.
+    pub(super) fn all_arguments<'c>(
+        &mut self,
+        call: &'c Call<'a>,
+        inputs: &[&str],
+    ) -> Result<Vec<&'c Expression<'a>>> {
+        let given: HashMap<_, _> = self.arguments(call, inputs)?.into_iter().collect();
+        let argument = |(position, input)| {
+            given.get(&position).copied().ok_or_else(|| {
+                let rule = "a standard block or function gets all its arguments in every call";
+                self.error(call.name, format!("`{input}` is missing: {rule}"))
+            })
+        };
+        inputs.iter().enumerate().map(argument).collect()
+    }
+
     fn call_standard_block(
         &mut self,
         scope: ScopeId,
@@ -84,14 +99,8 @@ impl<'a> Elaborator<'a> {
         mut instance: Instance,
     ) -> Result<Instance> {
         let (block, at) = (instance.block, call.name);
-        let mut arguments = self.arguments(call, block.inputs())?;
-        arguments.sort_by_key(|argument| argument.0);
-        let is_given = |position| arguments.iter().any(|argument| argument.0 == position);
-        if let Some(missing) = (0..block.inputs().len()).find(|&position| !is_given(position)) {
-            let cause = "is missing: a standard block gets all its arguments in every call";
-            return Err(self.error(at, format!("`{}` {cause}", block.inputs()[missing])));
-        }
-        if let Some((_, written)) = arguments.pop_if(|_| block.has_preset()) {
+        let mut arguments = self.all_arguments(call, block.inputs())?;
+        if let Some(written) = arguments.pop_if(|_| block.has_preset()) {
             let preset = self.preset(scope, written, block.is_timer())?;
             if instance.preset.is_some_and(|earlier| earlier != preset) {
                 let cause = format!("the preset of `{}` must be the same in every call", at.text);
@@ -99,7 +108,7 @@ impl<'a> Elaborator<'a> {
             }
             instance.set_preset(&mut self.program, preset);
         }
-        let conditions = arguments.iter().map(|(_, input)| self.typed(scope, input, Type::Bool));
+        let conditions = arguments.iter().map(|input| self.typed(scope, input, Type::Bool));
         let cases = instance.call(&conditions.collect::<Result<Vec<_>>>()?);
         let timer = block.is_timer().then_some((instance.first, at.at));
         self.emit(at, Step { line: at.line, cases, timer })?;
@@ -158,10 +167,28 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn call_function(&mut self, scope: ScopeId, call: &Call<'a>) -> Result<Value> {
-        let (at, unit) = (call.name, self.function(scope, call.name)?);
-        if let Some((name, _)) = call.outputs.first() {
-            return Err(self.error(*name, "a function has no outputs beside its result"));
+        let (at, key) = (call.name, call.name.key());
+        let is_own = self.units.contains_key(&key);
+        let standard = if is_own { None } else { self.call_standard_function(scope, call)? };
+        let value = match standard {
+            Some(value) => value,
+            None => self.call_own_function(scope, call, self.function(scope, at)?)?,
+        };
+        match call.outputs.first() {
+            Some((name, _)) => {
+                Err(self.error(*name, "a function has no outputs beside its result"))
+            }
+            None => Ok(value),
         }
+    }
+
+    fn call_own_function(
+        &mut self,
+        scope: ScopeId,
+        call: &Call<'a>,
+        unit: &'a Unit<'a>,
+    ) -> Result<Value> {
+        let at = call.name;
         let own = self.open_scope(unit, at, format!("{}.L{}.", unit.name.text, at.line))?;
         self.scopes[own].called = true;
         self.checked.insert(unit.name.key());
@@ -232,7 +259,7 @@ impl<'a> Elaborator<'a> {
             }
             (_, Some(_)) => "is neither a function nor an instance of a function block",
             _ if self.is_block(name) => "is a function block: declare an instance, and call that",
-            _ if STANDARD_FUNCTIONS.contains(&key.as_str()) || key.contains("_TO_") => {
+            _ if UNSUPPORTED_FUNCTIONS.contains(&key.as_str()) || key.contains("_TO_") => {
                 "is a standard function that is not supported; write it as a FUNCTION"
             }
             _ => {

@@ -29,6 +29,16 @@ pub struct DataType {
 }
 
 impl DataType {
+    pub fn elementary(key: &str) -> Option<Self> {
+        let &(_, of, low, high) = ELEMENTARY.iter().find(|(name, ..)| *name == key)?;
+        Some(Self::near_zero(of, Span { low, high }))
+    }
+
+    /// Starts at the value that is nearest to zero, so as not to stretch a narrowed range.
+    pub fn near_zero(of: Type, range: Span) -> Self {
+        Self { of, range, initial: 0.clamp(range.low, range.high) }
+    }
+
     pub fn holds(&self, values: Span) -> bool {
         self.range.low <= values.low && values.high <= self.range.high
     }
@@ -41,15 +51,18 @@ impl DataType {
 impl<'a> Elaborator<'a> {
     pub(super) fn define_globals(&mut self, file: &'a File<'a>) -> Result<()> {
         for (name, of, low, high) in ELEMENTARY {
-            self.types.insert(name.into(), DataType { of, range: Span { low, high }, initial: 0 });
+            self.types.insert(name.into(), DataType::near_zero(of, Span { low, high }));
         }
         for declaration in &file.types {
-            let data = self.data_type(GLOBAL, declaration)?;
+            // The initial value may name the type itself, as in `Mode#idle`.
+            let bare = self.bare_type(GLOBAL, declaration)?;
             for &name in &declaration.names {
-                if self.types.insert(name.key(), data).is_some() {
+                if self.types.insert(name.key(), bare).is_some() {
                     return Err(self.declared_twice(name));
                 }
             }
+            let data = self.data_type(GLOBAL, declaration)?;
+            self.types.extend(declaration.names.iter().map(|name| (name.key(), data)));
         }
         for unit in &file.units {
             let key = unit.name.key();
@@ -159,6 +172,9 @@ impl<'a> Elaborator<'a> {
             (UnitKind::Block | UnitKind::Function, Section::Input) if data.of == Type::Time => {
                 return Ok(Meaning::Delay { default: data.initial, given: None });
             }
+            (_, Section::Memory) if data.of == Type::Time && declaration.initial.is_some() => {
+                return Ok(Meaning::Value(data.initial_value()));
+            }
             _ if data.of == Type::Time => {
                 let cause = "a variable of type TIME is not supported; declare it in VAR CONSTANT";
                 return Err(self.error(name, cause));
@@ -236,7 +252,19 @@ impl<'a> Elaborator<'a> {
         scope: ScopeId,
         declaration: &Declaration<'a>,
     ) -> Result<DataType> {
-        let mut data = match &declaration.of {
+        let mut data = self.bare_type(scope, declaration)?;
+        if let Some(initial) = &declaration.initial {
+            data.initial = match declaration.section {
+                Section::Constant => self.bound(scope, initial, data)?,
+                _ => self.constant_of(scope, initial, data)?,
+            };
+        }
+        Ok(data)
+    }
+
+    /// Without the declaration's own initial value.
+    fn bare_type(&mut self, scope: ScopeId, declaration: &Declaration<'a>) -> Result<DataType> {
+        Ok(match &declaration.of {
             TypeName::Named(name) => self.named_type(*name)?,
             TypeName::Enumeration(values) => self.enumeration(declaration.names[0], values)?,
             TypeName::Subrange(name, first, last) => {
@@ -251,14 +279,7 @@ impl<'a> Elaborator<'a> {
                 }
                 DataType { of: Type::Integer, range: Span { low, high }, initial: low }
             }
-        };
-        if let Some(initial) = &declaration.initial {
-            data.initial = match declaration.section {
-                Section::Constant => self.bound(scope, initial, data)?,
-                _ => self.constant_of(scope, initial, data)?,
-            };
-        }
-        Ok(data)
+        })
     }
 
     pub(super) fn named_type(&self, name: Token) -> Result<DataType> {

@@ -47,7 +47,8 @@ impl<'a> Elaborator<'a> {
         Err(self.error(at, format!("type error: expected {wanted}, found {found}")))
     }
 
-    /// `hint` decides between enumerations that share the name of a value.
+    /// `hint` is the type that is expected. It tells the meanings of a name apart, and makes
+    /// Booleans of 0 and 1.
     pub(super) fn value(
         &mut self,
         scope: ScopeId,
@@ -58,12 +59,16 @@ impl<'a> Elaborator<'a> {
         let number = |value, of| Ok(Value { term: Expr::Number(value), of });
         self.nested(start, |inner| match &expression.form {
             Form::Truth(value) => number(i64::from(*value), Type::Bool),
+            Form::Number(bit @ (0 | 1)) if hint == Some(Type::Bool) => number(*bit, Type::Bool),
             Form::Number(value) => number(*value, Type::Integer),
             Form::Time(value) => number(*value, Type::Time),
-            Form::Path(_) if inner.is_enumerated(scope, expression) => {
+            Form::Path(_) if inner.is_enumerated(scope, expression, hint) => {
                 inner.enumerated(start, hint)
             }
-            Form::Path(path) => inner.read(start, inner.resolve(scope, path)?),
+            Form::Path(path) => match inner.qualified(scope, path) {
+                Some(value) => Ok(value),
+                None => inner.read(start, inner.resolve(scope, path)?),
+            },
             Form::Typed(literal) => inner.typed_literal(start, literal),
             Form::Call(call) => inner.call_function(scope, call),
             Form::Not(operand) => {
@@ -99,12 +104,26 @@ impl<'a> Elaborator<'a> {
         Value { term, of }
     }
 
-    /// Whether the expression is the bare name of an enumeration's value, which no variable hides.
-    fn is_enumerated(&self, scope: ScopeId, expression: &Expression) -> bool {
-        let key = expression.start.key();
-        matches!(&expression.form, Form::Path(path) if path.len() == 1)
-            && !self.scopes[scope].names.contains_key(&key)
-            && self.enumerated.contains_key(&key)
+    /// Whether the expression is the bare name of an enumeration's value. A variable of that name
+    /// hides it, except where the value has the expected type and the variable has not.
+    fn is_enumerated(&self, scope: ScopeId, expression: &Expression, hint: Option<Type>) -> bool {
+        let (name, key) = (expression.start, expression.start.key());
+        let is_bare = matches!(&expression.form, Form::Path(path) if path.len() == 1);
+        let Some(ranks) = self.enumerated.get(&key).filter(|_| is_bare) else { return false };
+        let Some(binding) = self.scopes[scope].names.get(&key) else { return true };
+        matches!(hint, Some(Type::Enumeration(index)) if ranks.contains_key(&index))
+            && self.read(name, binding.clone()).ok().map(|value| value.of) != hint
+    }
+
+    /// The value that is written as `Mode.idle`, unless an instance has the type's name.
+    fn qualified(&self, scope: ScopeId, path: &[Token]) -> Option<Value> {
+        let [prefix, name] = path else { return None };
+        let of = self.types.get(&prefix.key())?.of;
+        let Type::Enumeration(index) = of else { return None };
+        let rank = *self.enumerated.get(&name.key())?.get(&index)?;
+        let meaning = self.scopes[scope].names.get(&prefix.key()).map(|binding| &binding.meaning);
+        let is_hidden = matches!(meaning, Some(Meaning::Instance(_)));
+        (!is_hidden).then_some(Value { term: Expr::Number(rank), of })
     }
 
     fn enumerated(&self, name: Token, hint: Option<Type>) -> Result<Value> {
@@ -128,10 +147,7 @@ impl<'a> Elaborator<'a> {
 
     fn typed_literal(&mut self, prefix: Token, literal: &Expression<'a>) -> Result<Value> {
         let data = self.named_type(prefix)?;
-        let value = match (data.of, &literal.form) {
-            (Type::Bool, Form::Number(bit @ (0 | 1))) => *bit,
-            _ => self.constant_of(super::GLOBAL, literal, data)?,
-        };
+        let value = self.constant_of(super::GLOBAL, literal, data)?;
         Ok(Value { term: Expr::Number(value), of: data.of })
     }
 
@@ -142,17 +158,26 @@ impl<'a> Elaborator<'a> {
         links: &[(Token<'a>, Operator, Expression<'a>)],
     ) -> Result<Value> {
         let (at, operator, second) = &links[0];
-        let (left, right) = if self.is_enumerated(scope, first) {
+        // In `0 <= n <= 1` the last number must not pass for a Boolean.
+        let hint = |operator, of| {
+            let is_equality =
+                matches!(operator, Operator::Compare(Comparison::Equal | Comparison::Unequal));
+            (is_equality || of != Type::Bool).then_some(of)
+        };
+        let (mut left, right) = if self.is_enumerated(scope, first, None) {
             let right = self.value(scope, second, None)?;
             (self.value(scope, first, Some(right.of))?, right)
         } else {
             let left = self.value(scope, first, None)?;
-            let hint = Some(left.of);
+            let hint = hint(*operator, left.of);
             (left, self.value(scope, second, hint)?)
         };
+        if left.of != right.of && self.is_enumerated(scope, first, Some(right.of)) {
+            left = self.enumerated(first.start, Some(right.of))?;
+        }
         let mut result = self.apply(*at, *operator, left, right)?;
         for (at, operator, operand) in &links[1..] {
-            let right = self.value(scope, operand, Some(result.of))?;
+            let right = self.value(scope, operand, hint(*operator, result.of))?;
             result = self.apply(*at, *operator, result, right)?;
         }
         Ok(result)
@@ -160,6 +185,14 @@ impl<'a> Elaborator<'a> {
 
     fn apply(&mut self, at: Token, operator: Operator, left: Value, right: Value) -> Result<Value> {
         let of = left.of;
+        // A time may be scaled by a number, as long as it remains a constant.
+        if let (Operator::Arithmetic(by), Expr::Number(_), Expr::Number(_)) =
+            (operator, &left.term, &right.term)
+            && let (Arithmetic::Multiply | Arithmetic::Divide, Type::Time, Type::Integer)
+            | (Arithmetic::Multiply, Type::Integer, Type::Time) = (by, of, right.of)
+        {
+            return self.calculate(at, by, left.term, right.term, Type::Time);
+        }
         let fits = match operator {
             Operator::Or | Operator::Xor | Operator::And => of == Type::Bool,
             Operator::Compare(_) => true,
@@ -211,21 +244,17 @@ impl<'a> Elaborator<'a> {
         right: Expr,
         of: Type,
     ) -> Result<Value> {
-        let is_constant = |term: &Expr| matches!(term, Expr::Number(_));
-        if matches!(operator, Arithmetic::Divide | Arithmetic::Modulo) {
-            let (dividend, divisor) = (self.span(&left), self.span(&right));
+        let (left, right) = (self.small(at, left, of)?, self.small(at, right, of)?);
+        let term = if matches!(operator, Arithmetic::Divide | Arithmetic::Modulo) {
+            let divisor = self.span(&right);
             if divisor.low <= 0 && divisor.high >= 0 {
-                return Err(self.error(at, "the divisor's type allows zero"));
+                let advice = "give it a subrange without zero, or divide by `MAX(n, 1)`";
+                return Err(self.error(at, format!("the divisor's type allows zero; {advice}")));
             }
-            if (dividend.low < 0 || divisor.low < 0) && !(is_constant(&left) && is_constant(&right))
-            {
-                return Err(
-                    self.error(at, "division is not supported where a type allows negatives")
-                );
-            }
-        }
-        let term =
-            term::arithmetic(operator, self.small(at, left, of)?, self.small(at, right, of)?);
+            self.divide(at, operator, left, right)?
+        } else {
+            term::arithmetic(operator, left, right)
+        };
         let span = self.span(&term);
         if span.low < -MAX_NUMBER || span.high > MAX_NUMBER {
             return Err(self.error(at, "the result may exceed the limit of 2^58"));
@@ -249,10 +278,23 @@ impl<'a> Elaborator<'a> {
             return Ok(term);
         }
         let range = if of == Type::Bool { Span { low: 0, high: 1 } } else { range };
-        self.in_scratch(at, "partial", DataType { of, range, initial: range.low }, term)
+        self.in_scratch(at, "partial", DataType::near_zero(of, range), term)
     }
 
-    /// Stores the term in a new variable that lasts until the statement ends.
+    /// A new variable that lasts until the statement ends.
+    pub(super) fn add_scratch(
+        &mut self,
+        at: Token,
+        name: &str,
+        data: DataType,
+    ) -> Result<VariableId> {
+        let name = format!("{name}.L{}", at.line);
+        let variable = self.add_variable(at, name, data, Role::Temporary)?;
+        self.scratch.push(variable);
+        Ok(variable)
+    }
+
+    /// Stores the term in a new scratch variable.
     pub(super) fn in_scratch(
         &mut self,
         at: Token,
@@ -260,9 +302,7 @@ impl<'a> Elaborator<'a> {
         data: DataType,
         term: Expr,
     ) -> Result<Expr> {
-        let name = format!("{name}.L{}", at.line);
-        let variable = self.add_variable(at, name, data, Role::Temporary)?;
-        self.scratch.push(variable);
+        let variable = self.add_scratch(at, name, data)?;
         self.store(at, variable, term)?;
         Ok(self.variable_value(variable).term)
     }

@@ -4,6 +4,7 @@ mod calls;
 mod declarations;
 mod expressions;
 mod scope;
+mod selection;
 mod statements;
 mod timers;
 

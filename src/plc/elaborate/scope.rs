@@ -121,7 +121,10 @@ impl<'a> Elaborator<'a> {
         let is_program = self.scopes[scope].prefix.is_empty();
         let cause = match (&binding.meaning, binding.section, path.len()) {
             (Meaning::Instance(_), ..) => "it is an instance of a function block",
-            (Meaning::Value(_) | Meaning::Delay { .. }, ..) => "it is a constant",
+            (Meaning::Value(_), Section::Constant, _) => "it is a constant",
+            (Meaning::Value(_) | Meaning::Delay { .. }, ..) => {
+                "a TIME that changes is not supported"
+            }
             (_, Section::Input, 1) if is_program => "it is an input of the program",
             (Meaning::Variable(id), _, 1) | (Meaning::Variable(id), Section::Input, 2) => {
                 return Ok(*id);

@@ -6,7 +6,8 @@ use super::scope::ScopeId;
 use super::{Elaborator, NODE_SIZE};
 use crate::error::Result;
 use crate::net::Comparison::{AtLeast, AtMost, Equal};
-use crate::net::Expr;
+use crate::net::{Expr, Span};
+use crate::plc::facts::hull;
 use crate::plc::lexer::Token;
 use crate::plc::program::{self, Arm, Case, Step, Type};
 use crate::plc::syntax::{Expression, Label, Statement, Unit};
@@ -15,6 +16,33 @@ use crate::plc::term::{self, FALSE, TRUE, VariableId};
 /// The guard of an `ELSIF` repeats the conditions before it, until they are this large together.
 /// Then the rest becomes a branch of its own inside an `ELSE`.
 const MAX_REPEATED_SIZE: usize = 64;
+
+/// The values of a `CASE` that have a label so far, as disjoint spans: the last value of each by
+/// its first.
+#[derive(Default)]
+struct Taken(BTreeMap<i64, i64>);
+
+impl Taken {
+    /// False if some of the values were taken before.
+    fn add(&mut self, mut span: Span) -> bool {
+        let mut is_new = true;
+        while let Some((&low, &high)) = self.0.range(..=span.high).next_back()
+            && high >= span.low
+        {
+            self.0.remove(&low);
+            (span, is_new) = (hull(span, Span { low, high }), false);
+        }
+        self.0.insert(span.low, span.high);
+        is_new
+    }
+
+    fn covers(&self, span: Span) -> bool {
+        let extend = |open: i64, (&low, &high): (&i64, &i64)| {
+            if low <= open { open.max(high + 1) } else { open }
+        };
+        self.0.iter().fold(span.low, extend) > span.high
+    }
+}
 
 impl<'a> Elaborator<'a> {
     /// One run of the unit's statements.
@@ -160,10 +188,10 @@ impl<'a> Elaborator<'a> {
             return Err(self.error(start, "type error: CASE needs an integer or an enumeration"));
         }
         let selected = self.small(start, value.term, value.of)?;
-        let (mut taken, mut arms) = (BTreeMap::new(), Vec::new());
+        let (mut taken, mut arms) = (Taken::default(), Vec::new());
         let mut none_yet = TRUE;
         for (labels, body) in written {
-            let mut matches = Vec::new();
+            let (mut matches, mut overlaps) = (Vec::new(), false);
             for Label { first, last } in labels {
                 let low = self.constant(scope, first, value.of)?;
                 let high = last.as_ref().map_or(Ok(low), |l| self.constant(scope, l, value.of))?;
@@ -178,18 +206,23 @@ impl<'a> Elaborator<'a> {
                 } else {
                     term::and([compare(AtLeast, low), compare(AtMost, high)])
                 };
-                if taken.range(..=high).next_back().is_some_and(|(_, &end)| end >= low) {
-                    return Err(
-                        self.error(first.start, "an earlier label of this CASE has the same value")
-                    );
+                if !taken.add(Span { low, high }) {
+                    let remark = "an earlier label of this CASE has the same value, and wins";
+                    self.warn(first.start.line, remark.into());
+                    overlaps = true;
                 }
-                taken.insert(low, high);
                 self.grow(first.start, term::size(&within))?;
                 matches.push(within);
             }
-            let guard = term::or(matches);
-            none_yet = term::and([none_yet, term::not(&guard)]);
+            let matched = term::or(matches);
+            let missed = term::not(&matched);
+            let guard = if overlaps { term::and([none_yet.clone(), matched]) } else { matched };
+            none_yet = term::and([none_yet, missed]);
             arms.push(self.arm(scope, ("case.match", labels[0].first.start), guard, body)?);
+        }
+        // With a label for every value, a timer that each arm calls is called in every scan.
+        if taken.covers(self.span(&selected)) {
+            none_yet = FALSE;
         }
         arms.push(self.arm(scope, ("case.else", start), none_yet, otherwise)?);
         self.output.push(program::Statement::branch(arms));

@@ -4,7 +4,6 @@
 //! The first transition samples the inputs. After it, exactly one binding is enabled until the
 //! scan has ended or a store has overflowed.
 
-mod facts;
 mod layout;
 mod transition;
 
@@ -13,8 +12,8 @@ use std::time::Duration;
 
 use hashbrown::HashMap;
 
-use self::facts::Facts;
 use self::transition::Draft;
+use super::facts::{Facts, hull};
 use super::program::{Arm, Case, Program, Statement, Step, Type};
 use super::term::{self, TRUE, VariableId};
 use crate::error::{Error, Result};
@@ -194,8 +193,7 @@ impl Lowering<'_> {
         }
         for (variable, after) in loosened {
             let before = self.context.span(&Expr::Variable(variable));
-            let both = Span { low: before.low.min(after.low), high: before.high.max(after.high) };
-            self.context.set(variable, both);
+            self.context.set(variable, hull(before, after));
         }
     }
 
@@ -251,7 +249,8 @@ impl Lowering<'_> {
         let (file, name) = (&self.program.file, &self.program.variables[target].name);
         let case = Case { name: format!("{name}.overflow"), guard, stores: Vec::new() };
         if let Some(transition) = self.add_transition(&case, line, from, halt) {
-            let Span { low, high } = self.program.ranges[target];
+            let Program { declared, ranges, .. } = self.program;
+            let Span { low, high } = declared.get(&target).unwrap_or(&ranges[target]);
             let message =
                 format!("{file}:{line}: overflow: `{name}` gets a value outside {low}..{high}");
             self.scan.faults.push(Fault { transition, message });

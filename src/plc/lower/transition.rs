@@ -3,11 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use super::facts::Facts;
 use crate::net::{
     Arc, ArcKind, BOOL, Bag, Comparison, Expr, Identifiers, Net, PlaceId, SortId, Span, Transition,
     Variable,
 };
+use crate::plc::facts::Facts;
 use crate::plc::program::{Case, Program};
 use crate::plc::term::{self, FALSE, VariableId};
 

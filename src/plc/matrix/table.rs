@@ -13,6 +13,8 @@ pub struct Field {
     pub text: String,
     /// The byte offset in the source.
     pub at: usize,
+    /// Whether a stray quote has made it run over the end of its line.
+    runs_on: bool,
 }
 
 pub struct Table {
@@ -39,6 +41,10 @@ pub fn read(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
         let found = (rows.iter().enumerate())
             .find_map(|(at, row)| Some((at, column(row, "cause")?, column(row, "voting")?)));
         let Some((at, cause, voting)) = found else { continue };
+        if let Some(field) = rows.iter().flatten().find(|field| field.runs_on) {
+            let cause = "this quote is not closed where its cell ends, so it hides the rows below";
+            return Err(source.error_at(field.at, cause));
+        }
         let mut below = rows.split_off(at + 1);
         let header = rows.swap_remove(at);
         if rows.iter().any(|row| row.iter().filter(|field| !field.text.is_empty()).count() > 2) {
@@ -54,7 +60,7 @@ pub fn read(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
             warnings.push(format!("{}:{line}: {remark}", source.name));
         }
         for row in &mut below {
-            let blank = Field { text: String::new(), at: row[row.len() - 1].at };
+            let blank = Field { at: row[row.len() - 1].at, ..Field::default() };
             row.resize(row.len().max(header.len()), blank);
         }
         return Ok(Table { cause, voting, header, rows: below });
@@ -85,8 +91,9 @@ fn rows(source: &Source, separator: u8) -> Result<Vec<Vec<Field>>> {
             return Err(source.error_at(at, too_large()));
         }
         let row = texts.map(|text| {
-            let field = Field { text: text.into(), at };
-            at = (at + field_length(&bytes[at..], separator) + 1).min(bytes.len());
+            let (length, is_closed) = measure(&bytes[at..], separator);
+            let field = Field { text: text.into(), at, runs_on: !is_closed && text.contains('\n') };
+            at = (at + length + 1).min(bytes.len());
             field
         });
         rows.push(row.collect());
@@ -94,12 +101,18 @@ fn rows(source: &Source, separator: u8) -> Result<Vec<Vec<Field>>> {
     Ok(rows)
 }
 
-/// How many bytes the first field takes as it is written, quotes included.
-fn field_length(bytes: &[u8], separator: u8) -> usize {
-    let (may_quote, mut quoted) = (bytes.starts_with(b"\""), false);
-    let end = bytes.iter().position(|&byte| {
-        quoted ^= may_quote && byte == b'"';
-        !quoted && (byte == separator || byte == b'\n')
-    });
-    end.unwrap_or(bytes.len())
+/// How many bytes the first field takes as it is written, and whether it ends with the quote that
+/// closes its opening one.
+fn measure(bytes: &[u8], separator: u8) -> (usize, bool) {
+    let (mut at, mut is_closed) = (0, false);
+    // A doubled quote closes one quoted stretch and opens the next.
+    while bytes.get(at) == Some(&b'"') {
+        let Some(inside) = bytes[at + 1..].iter().position(|&byte| byte == b'"') else {
+            return (bytes.len(), false);
+        };
+        (at, is_closed) = (at + inside + 2, true);
+    }
+    let rest = bytes[at..].split(|&byte| byte == separator || byte == b'\n').next();
+    let rest = rest.unwrap_or_default();
+    (at + rest.len(), is_closed && rest.trim_ascii().is_empty())
 }

@@ -1,6 +1,6 @@
 //! Statements and expressions.
 
-use super::{Parser, unsupported};
+use super::Parser;
 use crate::error::Result;
 use crate::net::{Arithmetic, Comparison};
 use crate::plc::lexer::Kind;
@@ -48,17 +48,16 @@ impl<'a> Parser<'a> {
 
     fn at_label(&self) -> bool {
         let first = self.peek();
-        let follows_name = [":", ",", "..", "+", "-"].iter().any(|text| self.ahead(1).is(text));
+        let after = self.ahead(if self.ahead(1).is(".") { 3 } else { 1 });
+        let follows_name = [":", ",", "..", "+", "-", "*", "/", "MOD"].iter().any(|t| after.is(t));
         matches!(first.kind, Kind::Number(_) | Kind::Prefix)
-            || ["-", "+", "TRUE", "FALSE"].iter().any(|text| first.is(text))
+            || ["(", "-", "+", "TRUE", "FALSE"].iter().any(|text| first.is(text))
             || (self.at_name() && follows_name)
     }
 
     fn simple_statement(&mut self) -> Result<Statement<'a>> {
-        // Words such as `exit` and `step` remain free as names of variables and instances.
         let has_arguments = self.ahead(1).is("(") && !self.peek().is("WHILE");
-        let is_name = has_arguments || self.ahead(1).is(":=") || self.ahead(1).is(".");
-        if !is_name && unsupported(&self.peek().key()).is_some() {
+        if !has_arguments && self.unsupported().is_some() {
             return Err(self.expected("a statement"));
         }
         let statement = if has_arguments {
@@ -127,7 +126,10 @@ impl<'a> Parser<'a> {
         if self.ahead(1).is("=>") {
             let output = self.name("the name of an output")?;
             self.advance();
-            call.outputs.push((output, self.path()?));
+            // Editors list every output in a call, and leave those blank that go nowhere.
+            if !self.peek().is(",") && !self.peek().is(")") {
+                call.outputs.push((output, self.path()?));
+            }
             return Ok(());
         }
         let named = self.ahead(1).is(":=");
@@ -135,7 +137,7 @@ impl<'a> Parser<'a> {
             return Err(self.refuse("either all arguments of a call have names, or none has"));
         }
         let name = if named { Some(self.name("the name of an input")?) } else { None };
-        self.take(":=");
+        self.position += usize::from(named);
         call.inputs.push((name, self.expression()?));
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Types, units, variables and the configuration.
 
-use super::{Parser, unsupported};
+use super::Parser;
 use crate::error::Result;
 use crate::plc::lexer::{Kind, Token};
 use crate::plc::syntax::{Declaration, Expression, File, Section, Task, TypeName, Unit, UnitKind};
@@ -17,6 +17,11 @@ const SECTIONS: [(&str, Section); 4] = [
     ("VAR_TEMP", Section::Temporary),
     ("VAR", Section::Memory),
 ];
+
+const QUALIFIERS: [&str; 3] = ["RETAIN", "NON_RETAIN", "PERSISTENT"];
+
+/// The words that start a compound type.
+const CONSTRUCTORS: [&str; 6] = ["ARRAY", "POINTER", "REFERENCE", "REF_TO", "STRUCT", "UNION"];
 
 const UNSUPPORTED_TYPES: &str = "REAL LREAL LINT ULINT BYTE WORD DWORD LWORD STRING WSTRING CHAR \
                                  WCHAR DATE TOD TIME_OF_DAY DT DATE_AND_TIME LTIME";
@@ -53,6 +58,7 @@ impl<'a> Parser<'a> {
             declarations.push(Declaration { names: vec![name], section, of, initial: None });
         }
         loop {
+            while self.take(";") {}
             if kind == UnitKind::Function && self.peek().is("VAR_OUTPUT") {
                 return Err(self.refuse("VAR_OUTPUT is not supported in a FUNCTION"));
             }
@@ -63,8 +69,9 @@ impl<'a> Parser<'a> {
                 section = Section::Constant;
             }
             // The power never fails, so what is retained makes no difference.
-            let is_qualifier = ["RETAIN", "NON_RETAIN"].iter().any(|word| self.peek().is(word));
-            if is_qualifier && self.ahead(1).kind == Kind::Word {
+            while QUALIFIERS.iter().any(|word| self.peek().is(word))
+                && self.ahead(1).kind == Kind::Word
+            {
                 self.advance();
             }
             self.declarations(section, "END_VAR", &mut declarations)?;
@@ -102,10 +109,8 @@ impl<'a> Parser<'a> {
 
     fn type_name(&mut self) -> Result<TypeName<'a>> {
         if self.take("(") {
-            let names = self.list(|parser| parser.name("the name of a value"))?;
-            if self.peek().is(":=") {
-                return Err(self.refuse("an enumeration with numbered values is not supported"));
-            }
+            let mut least = 0;
+            let names = self.list(|parser| parser.enumerated_value(&mut least))?;
             self.expect(")")?;
             return Ok(TypeName::Enumeration(names));
         }
@@ -114,9 +119,9 @@ impl<'a> Parser<'a> {
             let known = "BOOL, an enumeration or a subrange such as `INT (0..100)`";
             return Err(self.refuse(format!("the type {key} is not supported; use {known}")));
         }
-        // A type of the user's own may be called `Step` or `Reference`.
+        // A type of the user's own may be called `Reference`.
         let is_name = [";", ":=", "("].iter().any(|symbol| self.ahead(1).is(symbol));
-        if !is_name && unsupported(&key).is_some() && key != "STEP" {
+        if !is_name && CONSTRUCTORS.contains(&key.as_str()) {
             return Err(self.expected("a type"));
         }
         let name = self.name("a type")?;
@@ -130,6 +135,21 @@ impl<'a> Parser<'a> {
         let last = self.expression()?;
         self.expect(")")?;
         Ok(TypeName::Subrange(name, first, last))
+    }
+
+    /// Its number, if it has one, must be `least` or more. Numbers that rise keep the order and the
+    /// first value, and nothing else can tell them.
+    fn enumerated_value(&mut self, least: &mut i64) -> Result<Token<'a>> {
+        let name = self.name("the name of a value")?;
+        if self.take(":=") {
+            match self.peek().kind {
+                Kind::Number(number) if number >= *least => *least = number,
+                _ => return Err(self.refuse("numbered values must rise, from 0 or above")),
+            }
+            self.advance();
+        }
+        *least += 1;
+        Ok(name)
     }
 
     fn configuration(&mut self) -> Result<Task<'a>> {

@@ -121,10 +121,18 @@ impl<'a> Parser<'a> {
         self.source.error_at(self.peek().at, cause.into())
     }
 
+    /// Why the construct at the next token is refused. Words such as `exit` and `step` remain free
+    /// as names, and what follows tells their uses apart.
+    fn unsupported(&self) -> Option<&'static str> {
+        let (token, next) = (self.peek(), self.ahead(1));
+        let is_name = token.kind == Kind::Word && [":=", ".", "="].iter().any(|text| next.is(text));
+        unsupported(&token.key()).filter(|_| !is_name)
+    }
+
     /// Names the construct if the next token starts one that is not supported.
     fn expected(&self, what: &str) -> Error {
         let token = self.peek();
-        self.refuse(match unsupported(&token.key()) {
+        self.refuse(match self.unsupported() {
             Some(cause) => cause.into(),
             None if token.kind == Kind::End => format!("expected {what}, but the text ends"),
             None => format!("expected {what}, found `{}`", token.text),

@@ -55,6 +55,65 @@ fn literals_comments_and_free_words_are_understood() {
 }
 
 #[test]
+fn the_spellings_of_common_editors_are_understood() {
+    let net = compile(
+        "TYPE Action : (rest := 0, fill := 10, drain) := Action#fill; END_TYPE
+         FUNCTION Next : Action VAR_INPUT a : Action; END_VAR
+           CASE a OF Action.fill: Next := Action.drain; Action.drain, Action.rest: ; END_CASE
+         END_FUNCTION",
+        "VAR RETAIN PERSISTENT action : Action; b : BOOL := 1; END_VAR;
+         VAR t : TON; wait : TIME := T#50ms; END_VAR
+         action := Next(action); t(IN := b = 1, PT := 3 * wait * 4 / 2, Q => , ET => );
+         IF t.Q THEN b := 0; END_IF",
+    )
+    .net;
+    assert_eq!(values(&net, "action"), [1, 2]);
+    assert_eq!(values(&net, "t.n"), [0, 1, 2, 3, 4]);
+    assert_eq!(values(&net, "b"), [1, 0]);
+}
+
+#[test]
+fn the_expected_type_tells_a_value_from_a_variable() {
+    let net = compile(
+        "TYPE State : (idle, running, fault); END_TYPE",
+        "VAR running, fault : BOOL; state : State := RUNNING; END_VAR
+         running := state = RUNNING;
+         CASE state OF RUNNING: IF running THEN state := FAULT; END_IF END_CASE
+         fault := FAULT = state;",
+    )
+    .net;
+    assert_eq!(values(&net, "state"), [1, 2]);
+    assert_eq!(values(&net, "fault"), [0, 1]);
+}
+
+#[test]
+fn the_first_label_that_matches_wins() {
+    let controller = compile(
+        "",
+        "VAR_INPUT n : INT (0..5); END_VAR VAR arm : INT (0..4) := 2; END_VAR
+         CASE n OF 1, 3: arm := 1; 0..3: arm := 2; (2), 4: arm := 3; ELSE arm := 4; END_CASE",
+    );
+    for state in Graph::of_net(&controller.net, 20).unwrap().states {
+        assert_eq!(state["arm"], [2, 1, 2, 1, 3, 4][state["n"] as usize]);
+    }
+    assert_eq!(
+        controller.warnings,
+        ["p.st:3: an earlier label of this CASE has the same value, and wins"]
+    );
+}
+
+#[test]
+fn a_timer_may_be_called_in_each_arm_of_a_complete_case() {
+    let net = compile(
+        "TYPE Mode : (a, b, c); END_TYPE",
+        "VAR_INPUT m : Mode; END_VAR VAR t : TON; END_VAR
+         CASE m OF b: t(TRUE, T#100ms); c, a: t(FALSE, T#100ms); END_CASE",
+    )
+    .net;
+    assert_eq!(values(&net, "t.n"), [0, 1, 2]);
+}
+
+#[test]
 fn arguments_may_go_by_position_and_outputs_may_be_bound() {
     let controller = compile(
         "FUNCTION Less : INT VAR_INPUT a, b : INT; END_VAR Less := a - b; END_FUNCTION

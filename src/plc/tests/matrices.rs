@@ -45,6 +45,7 @@ fn every_way_of_saving_gives_the_same_grid() {
         CLEAN.to_uppercase(),
         CLEAN.to_lowercase(),
         CLEAN.replace('\n', ",Remarks\n"),
+        CLEAN.replace("vent\n", "vent,Notes\n").replace("X\n", "X,\"6\"\" pipe,\nnorth\" \n"),
         CLEAN.replace(',', " ,\u{a0}"),
         format!("\n{CLEAN}").replace('\n', ",,\r\n,,,\r\n\r\n,"),
         CLEAN.replace("NA1,", "NA1").replace("a1 a2 a3", "\"a1, a2,\na3\"").replace("T1", " T#1"),
@@ -85,6 +86,7 @@ fn bad_matrices_are_refused() {
         ("stop,,NX", "3:7: unknown cell `NX`"),
         ("stop,,T15", "a time is numbers with the units"),
         ("stop,,T3000d", "3:7: the time exceeds the limit"),
+        ("stop,,\"X\na1,,X", "3:7: this quote is not closed"),
         ("stop,,X,X", "3:9: the header names no effect for this cell"),
     ];
     let files = [
@@ -92,6 +94,8 @@ fn bad_matrices_are_refused() {
         ("cause,voting\nstop,", "1:1: the header names no effect"),
         ("cause,voting,trip", "1:1: the matrix has no cause"),
         ("cause,voting,trip,TRIP\nstop,,X,X", "1:19: `trip` has two columns"),
+        ("cause,voting,trip,note\nstop,,X,\"6 inch\na1,,X,", "2:9: this quote is not closed"),
+        ("cause,voting,trip,note\nstop,,X,\"a\na1,,X,\"b\"", "2:9: this quote is not closed"),
         ("cause,voting,tirp\nstop,,X", "1:14: unknown signal `tirp`"),
     ];
     let rows = rows.map(|(row, cause)| (format!("cause,voting,trip\n\n{row}"), cause));

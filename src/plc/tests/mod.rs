@@ -1,5 +1,6 @@
 //! Tests of the compiler and of matrices, and what they share.
 
+mod arithmetic;
 mod case_studies;
 mod generator;
 mod graph;

@@ -13,8 +13,9 @@ use crate::budget::Budget;
 use crate::ctl::{Checker, Explanation, Formula, Linear, Paths, Property, Quantity};
 use crate::error::{Error, ErrorKind};
 use crate::net::{BOOL, Comparison, Net};
-use crate::plc::MatrixChecker;
+use crate::plc::{MatrixChecker, elaborate, lower, narrow, parser};
 use crate::settings::Settings;
+use crate::source::Source;
 
 const MAX_STATES: usize = 150;
 
@@ -79,6 +80,22 @@ fn the_net_scans_as_the_interpreter_does() {
         assert!(all_text.matches(wanted).count() >= 10, "too few programs have {wanted}");
     }
     assert!(overflowing >= 15);
+}
+
+#[test]
+fn narrowing_every_integer_changes_no_scan() {
+    let mut narrowed = 0;
+    for_programs(1 << 30, 150, |model, graph, _| {
+        let source = Source::new("p.st", model.text());
+        let file = parser::parse_file(&source).unwrap();
+        let (mut program, _) = elaborate::elaborate(&source, &file, &[]).unwrap();
+        let declared = program.ranges.clone();
+        narrow::narrow(&mut program, 1);
+        narrowed += usize::from(program.ranges != declared);
+        let net = lower::lower(&program, &vec![true; declared.len()]).unwrap().net;
+        assert_eq!(Graph::of_net(&net, MAX_STATES).as_ref(), Some(graph));
+    });
+    assert!(narrowed >= 50, "{narrowed}");
 }
 
 #[test]

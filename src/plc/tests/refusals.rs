@@ -33,7 +33,18 @@ fn bad_statements_are_refused() {
         n := 1.5; ==> REAL numbers
         n := n ** 2; ==> `**` is not supported
         n := 'a'; ==> strings
-        n := MAX(n, 1); ==> standard function that is not supported
+        n := SHL(n, 1); ==> standard function that is not supported
+        n := REAL_TO_INT(n); ==> standard function that is not supported
+        n := MAX(n); ==> needs exactly its inputs: (IN1, IN2)
+        n := LIMIT(MN := 0, IN := n); ==> `MX` is missing
+        n := MIN(b, b); ==> expected an integer, found BOOL
+        n := SEL(b, n, b); ==> expected an integer, found BOOL
+        t(b, SEL(b, T#1s, T#2s)); ==> a TIME must be a constant
+        t(b, T#1s * n); ==> `*` cannot join TIME and an integer
+        t(b, T#1s * -1); ==> cannot be negative
+        b := 0 <= n <= 1; ==> `<=` cannot join BOOL and an integer
+        b := TRUE step := 1; ==> expected `;`, found `step`
+        STEP fill : END_STEP ==> function charts
         b := %IX0.1; ==> direct addresses
         {IF defined (x)} ==> conditional compilation
         (* open ==> never closed
@@ -42,7 +53,7 @@ fn bad_statements_are_refused() {
         b = TRUE; ==> expected `:=`
         IF b THEN ; END_CASE; ==> expected a statement or `END_IF`
         b := strat; ==> unknown name `strat`; did you mean `start`?
-        b := 1; ==> expected BOOL, found an integer
+        b := 2; ==> expected BOOL, found an integer
         n := b; ==> expected an integer, found BOOL
         l := top; ==> found an integer
         l := Gear#top; ==> expected a value of `Level`, found a value of `Gear`
@@ -52,12 +63,11 @@ fn bad_statements_are_refused() {
         b := NOT n = 1; ==> expected BOOL
         n := l + 1; ==> `+` cannot join
         n := 6 / n; ==> allows zero
-        n := (n - 1) MOD 2; ==> allows negatives
         n := 99999999999999999999; ==> limit of 2^58
         n := n * 4000000000 * 4000000000; ==> limit of 2^58
         IF n THEN ; END_IF; ==> expected BOOL
         CASE b OF TRUE: ; END_CASE; ==> CASE needs an integer or an enumeration
-        CASE n OF 0..2: ; 1: ; END_CASE; ==> same value
+        CASE n OF 0, 1: t(b, T#1s); 3: t(b, T#1s); END_CASE; ==> only under a condition
         CASE n OF 2..1: ; END_CASE; ==> range is empty
         CASE n OF n: ; END_CASE; ==> expected a constant
         start := TRUE; ==> input of the program
@@ -100,7 +110,8 @@ fn bad_declarations_are_refused() {
         VAR x : Levle; END_VAR ==> unknown type `Levle`; did you mean
         VAR x, X : BOOL; END_VAR ==> `X` is declared twice
         VAR x : (a, b, A); END_VAR ==> `A` is declared twice
-        VAR x : (a := 1); END_VAR ==> numbered values
+        VAR x : (a := 1, b, c := 2); END_VAR ==> numbered values must rise
+        VAR x : TIME := T#1s; END_VAR x := T#2s; ==> a TIME that changes
         VAR x : INT (3..1); END_VAR ==> 3..1 is empty
         VAR x : INT (0..3) := 4; END_VAR ==> 4 is outside the range 0..3
         VAR x : BOOL (0..1); END_VAR ==> only an integer type

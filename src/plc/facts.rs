@@ -1,7 +1,12 @@
 //! What is known of each variable's value at one point of a scan, as an interval.
 
+use super::term::{self, VariableId};
 use crate::net::{Comparison, Expr, Sorts, Span};
-use crate::plc::term::{self, VariableId};
+
+/// The least span that holds both.
+pub fn hull(one: Span, other: Span) -> Span {
+    Span { low: one.low.min(other.low), high: one.high.max(other.high) }
+}
 
 pub struct Facts {
     spans: Vec<Span>,
