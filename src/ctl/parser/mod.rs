@@ -18,7 +18,7 @@ use super::formula::{Formula, Property};
 use super::lexer::{KEYWORDS, Kind, Token, tidy, tokenize};
 use super::names::Names;
 use crate::error::{Error, Result};
-use crate::net::{Net, SortId};
+use crate::net::{Net, PlaceId, Role, SortId};
 use crate::source::Source;
 use crate::stack::with_stack;
 
@@ -59,6 +59,7 @@ struct Parser<'a> {
     net: &'a Net,
     source: &'a Source,
     names: Names<'a>,
+    temporaries: HashSet<PlaceId>,
     /// Ends with a [`Kind::End`].
     tokens: Vec<Token<'a>>,
     next: usize,
@@ -73,10 +74,12 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(net: &'a Net, source: &'a Source, entries: bool) -> Result<Self> {
+        let roles = net.scan.iter().flat_map(|scan| &scan.roles);
         Ok(Self {
             net,
             source,
             names: Names::new(net),
+            temporaries: roles.filter(|it| it.1 == Role::Temporary).map(|it| it.0).collect(),
             tokens: tokenize(source, entries)?,
             next: 0,
             definitions: HashMap::new(),
@@ -118,6 +121,15 @@ impl<'a> Parser<'a> {
         }
         entries.iter_mut().for_each(|entry| entry.property.fairness.clone_from(&fairness));
         Ok(Entries { entries, warnings: self.warnings })
+    }
+
+    /// A formula would only ever see a temporary variable's initial value.
+    fn require_observed(&self, place: PlaceId, name: Token) -> Result<()> {
+        if !self.temporaries.contains(&place) {
+            return Ok(());
+        }
+        let cause = "is temporary, and has no value between scans; declare it under VAR";
+        Err(self.error(name, format!("`{}` {cause}", name.name())))
     }
 
     /// Takes `name:` if it comes next. Such a name may have hyphens without quotes.

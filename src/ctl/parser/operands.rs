@@ -97,6 +97,7 @@ impl<'a> Parser<'a> {
                 self.next += 2;
                 let name = self.name("a place")?;
                 let place = self.names.place(&name.name()).map_err(|why| self.error(name, why))?;
+                self.require_observed(place, name)?;
                 let colour = if self.eat(",") { Some(Box::new(self.sum()?)) } else { None };
                 Shape::Tokens(place, colour)
             }

@@ -129,6 +129,7 @@ impl Parser<'_> {
         let (name, text) = (operand.first.name(), operand.first.text);
         let is_free = matches!(operand.shape, Shape::Name) && self.variable(&name).is_none();
         let Some(id) = self.names.places.find(&name).filter(|_| is_free) else { return Ok(None) };
+        self.require_observed(id, operand.first)?;
         let place = &self.net.places[id];
         let cause = match place.initial.total() {
             _ if self.net.sorts[place.sort].kind == SortKind::Dot => "holds plain tokens".into(),

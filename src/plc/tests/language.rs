@@ -2,9 +2,11 @@
 
 use super::graph::Graph;
 use super::{compile_with, file};
+use crate::ctl::parse_formula;
 use crate::net::{Net, Role};
 use crate::plc::Controller;
 use crate::plc::lexer::nanoseconds;
+use crate::source::Source;
 
 fn compile(units: &str, program: &str) -> Controller {
     compile_with(&file(units, program), &[], None).unwrap()
@@ -26,6 +28,19 @@ fn the_manuals_program_compiles() {
     let manual = include_str!("../../../docs/controllers.md");
     let program = manual.split("```").find_map(|block| block.strip_prefix("iecst")).unwrap();
     assert_eq!(values(&compile_with(program, &[], None).unwrap().net, "mode"), [0, 1, 2]);
+}
+
+#[test]
+fn a_formula_may_not_name_a_temporary() {
+    let program = "VAR_INPUT a : BOOL; END_VAR VAR b : BOOL; END_VAR
+        VAR_TEMP seen : BOOL; n : INT (0..1); END_VAR seen := a; n := 1; b := seen AND n = 1;";
+    let net = compile("", program).net;
+    let parse = |text| parse_formula(&net, &Source::new("f", text));
+    assert!(parse("AG (a -> b)").is_ok());
+    for text in ["AG !seen", "EF b = SEEN", "AG n + 1 < 2", "EF tokens(seen, true) = 1"] {
+        let error = parse(text).err().unwrap().to_string();
+        assert!(error.contains("is temporary"), "{text}: {error}");
+    }
 }
 
 #[test]
