@@ -27,24 +27,15 @@ struct Exchange {
 }
 
 impl Exchange {
-    fn apply(&self, tokens: &mut Multiset) {
-        remove_all(tokens, self.taken.entries());
-        if self.reset {
-            *tokens = Multiset::default();
-        }
-        add_all(tokens, self.given.entries());
-    }
-
     fn fits(&self, tokens: &Multiset, capacity: &Capacity) -> bool {
         if self.given.is_empty() {
             return true;
         }
         let mut filled = tokens.clone();
-        if capacity.before_inputs {
-            add_all(&mut filled, self.given.entries());
-        } else {
-            self.apply(&mut filled);
+        if !capacity.before_inputs {
+            remove_all(&mut filled, if self.reset { tokens } else { &self.taken }.entries());
         }
+        add_all(&mut filled, self.given.entries());
         capacity.total.is_none_or(|room| filled.total() <= room)
             && capacity.by_colour.as_ref().is_none_or(|room| room.contains(&filled))
     }
@@ -86,7 +77,8 @@ impl Net {
             ArcKind::TotalInhibitor(count) => marking[arc.place].total() >= *count,
             _ => false,
         };
-        let possible = |exchange: &Exchange| {
+        let possible = |arcs: &[&Arc]| {
+            let exchange = self.exchange(arcs, binding);
             let tokens = &marking[exchange.place];
             let capacity = self.places[exchange.place].capacity.as_ref();
             tokens.contains(&exchange.taken)
@@ -95,7 +87,7 @@ impl Net {
         };
         self.transitions[transition].guard.holds(&self.sorts, binding)
             && !self.transitions[transition].arcs.iter().any(inhibits)
-            && self.exchanges(transition, binding).iter().all(possible)
+            && self.arcs_by_place(transition).chunk_by(same_place).all(possible)
     }
 
     /// Fires a binding that the marking allows.
@@ -105,10 +97,21 @@ impl Net {
         transition: TransitionId,
         binding: &[Colour],
     ) -> Result<(), Stop> {
-        for exchange in &self.exchanges(transition, binding) {
-            let tokens = &mut marking[exchange.place];
-            exchange.apply(tokens);
-            if exchange.given.entries().iter().any(|entry| tokens.count(entry.0) > MAX_TOKENS) {
+        let arcs = &self.transitions[transition].arcs;
+        for Arc { place, kind } in arcs {
+            match kind {
+                ArcKind::Input(bag) => {
+                    remove_all(&mut marking[*place], bag.value(&self.sorts, binding).entries());
+                }
+                ArcKind::Reset => marking[*place] = Multiset::default(),
+                _ => {}
+            }
+        }
+        for Arc { place, kind } in arcs {
+            let ArcKind::Output(bag) = kind else { continue };
+            let (tokens, given) = (&mut marking[*place], bag.value(&self.sorts, binding));
+            add_all(tokens, given.entries());
+            if given.entries().iter().any(|entry| tokens.count(entry.0) > MAX_TOKENS) {
                 return Err(Stop::Tokens);
             }
         }
@@ -123,7 +126,8 @@ impl Net {
         binding: &[Colour],
     ) -> Result<Effect, Stop> {
         let mut effect = SmallVec::new();
-        for Exchange { place, taken, given, reset, .. } in &self.exchanges(transition, binding) {
+        for arcs in self.arcs_by_place(transition).chunk_by(same_place) {
+            let Exchange { place, taken, given, reset, .. } = &self.exchange(arcs, binding);
             let tokens = &marking[*place];
             let gone = if *reset { tokens } else { taken };
             let first = effect.len();
@@ -143,32 +147,37 @@ impl Net {
         Ok(effect)
     }
 
-    /// Sorted by place.
-    fn exchanges(&self, transition: TransitionId, binding: &[Colour]) -> SmallVec<[Exchange; 6]> {
+    fn arcs_by_place(&self, transition: TransitionId) -> SmallVec<[&Arc; 16]> {
         let mut arcs: SmallVec<[&Arc; 16]> = self.transitions[transition].arcs.iter().collect();
         arcs.sort_unstable_by_key(|arc| arc.place);
-        let exchange_of = |arcs: &[&Arc]| {
-            let mut exchange = Exchange { place: arcs[0].place, ..Exchange::default() };
-            for arc in arcs {
-                let (tokens, bag) = match &arc.kind {
-                    ArcKind::Input(bag) => (&mut exchange.taken, bag),
-                    ArcKind::Output(bag) => (&mut exchange.given, bag),
-                    ArcKind::Test(bag) => (&mut exchange.tested, bag),
-                    ArcKind::Reset => {
-                        exchange.reset = true;
-                        continue;
-                    }
-                    ArcKind::Inhibitor(_) | ArcKind::TotalInhibitor(_) => continue,
-                };
-                let value = bag.value(&self.sorts, binding);
-                if tokens.is_empty() {
-                    *tokens = value;
-                } else {
-                    add_all(tokens, value.entries());
-                }
-            }
-            exchange
-        };
-        arcs.chunk_by(|a, b| a.place == b.place).map(exchange_of).collect()
+        arcs
     }
+
+    /// The arcs have the same place.
+    fn exchange(&self, arcs: &[&Arc], binding: &[Colour]) -> Exchange {
+        let mut exchange = Exchange { place: arcs[0].place, ..Exchange::default() };
+        for arc in arcs {
+            let (tokens, bag) = match &arc.kind {
+                ArcKind::Input(bag) => (&mut exchange.taken, bag),
+                ArcKind::Output(bag) => (&mut exchange.given, bag),
+                ArcKind::Test(bag) => (&mut exchange.tested, bag),
+                ArcKind::Reset => {
+                    exchange.reset = true;
+                    continue;
+                }
+                ArcKind::Inhibitor(_) | ArcKind::TotalInhibitor(_) => continue,
+            };
+            let value = bag.value(&self.sorts, binding);
+            if tokens.is_empty() {
+                *tokens = value;
+            } else {
+                add_all(tokens, value.entries());
+            }
+        }
+        exchange
+    }
+}
+
+fn same_place(one: &&Arc, other: &&Arc) -> bool {
+    one.place == other.place
 }

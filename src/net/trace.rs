@@ -6,6 +6,7 @@ use super::firing::Marking;
 use super::search::BindingSearch;
 use super::sort::Colour;
 use super::{Net, TransitionId};
+use crate::budget::Stop;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
@@ -51,6 +52,15 @@ impl Trace {
             Ending::Loop(start) | Ending::Pump(start) => Some(start),
             Ending::Open | Ending::Deadlock => None,
         }
+    }
+
+    /// The last marking of a run that is known to be one.
+    pub fn last_marking(&self, net: &Net) -> Result<Marking, Stop> {
+        let mut marking = net.initial_marking();
+        for step in &self.steps {
+            net.fire(&mut marking, step.transition, &step.binding)?;
+        }
+        Ok(marking)
     }
 
     /// Plays the run, shows `visit` the marking after each step, and returns the last marking.

@@ -65,7 +65,7 @@ impl<'a> MatrixChecker<'a> {
         let property = &matrix.properties[property];
         let (monitor, checker, question) = self.prepare(property)?;
         let Explanation::Run(run) = checker.explain(&question)? else { return Ok(None) };
-        let end = run.replay(&monitor.lowered.net, |_, _| {}).map_err(Error::internal)?;
+        let end = run.last_marking(&monitor.lowered.net)?;
         let (sentence, causes) =
             sentence::describe(matrix, property, |row| monitor.signal(row, &end));
         let mut trace = lift(&run, &monitor.lowered, &matrix.whole, &budget)?;
