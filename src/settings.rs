@@ -92,6 +92,8 @@ pub struct Tuning {
     pub generalized: Option<bool>,
     /// Whether a plan may compose the transitions of a scan into one relation.
     pub compose_scans: bool,
+    /// Steps of work that a search may spend on relations for several scans before it has earned any.
+    pub leap_credit: u64,
     /// Steps of work in the first turn of a race or of a formula. From 1.
     pub first_turn: u64,
     /// Seeds every random choice.
@@ -107,6 +109,7 @@ impl Default for Tuning {
             undivided_colours: 256,
             generalized: None,
             compose_scans: true,
+            leap_credit: 0,
             first_turn: 1 << 17,
             seed: 1,
         }

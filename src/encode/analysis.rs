@@ -8,7 +8,7 @@ use super::counter::Counter;
 use super::guard::NO_BINDING;
 use super::pieces::{self, Habits, Piece};
 use super::rule::Rule;
-use super::slots::Slots;
+use super::slots::{Meaning, SlotInfo, Slots};
 use crate::budget::Stop;
 use crate::meter::Meter;
 use crate::net::{Colour, Net, TransitionId};
@@ -74,6 +74,17 @@ impl<'a> Analysis<'a> {
             next.slot == kept.slot
         });
         possible
+    }
+
+    /// For each slot, whether it counts a colour of a place with ordinary arcs only, and no wide
+    /// transition has a piece there that `matters`. The events of those are only samples and parts.
+    pub fn plain_slots(&self, matters: impl Fn(&Piece) -> bool) -> Vec<bool> {
+        let mut plain: Vec<_> = self.habits.iter().map(|habits| habits.ordinary).collect();
+        let wide = self.rules.iter().zip(&self.wide).filter(|entry| *entry.1);
+        let pieces = wide.flat_map(|entry| &entry.0.pieces);
+        pieces.filter(|piece| matters(piece)).for_each(|piece| plain[piece.place] = false);
+        let counts = |info: &SlotInfo| matches!(info.meaning, Meaning::Colour(_));
+        self.slots.info.iter().map(|info| plain[info.place] && counts(info)).collect()
     }
 
     /// Applies capacities to a whole binding's changes, and drops those that say nothing.

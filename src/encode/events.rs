@@ -1,7 +1,7 @@
 //! The unfolded net as the heuristics see it: which slots each binding takes from and gives to.
 //!
 //! A wide transition is only sampled, and in its independent parts, so nothing that decides an
-//! answer may rely on its events.
+//! answer may rely on its events. An event's touches are sorted by slot.
 
 use super::analysis::Analysis;
 use super::change::{Change, Slot};
@@ -15,6 +15,7 @@ use crate::interner::Interner;
 use crate::meter::Meter;
 use crate::net::{Colour, Transition};
 
+const MAX_WEIGHT: u32 = i32::MAX as u32;
 const MAX_SAMPLES: usize = 1 << 16;
 /// Of a wide transition's samples, so many also count as a whole.
 const WHOLE_SAMPLES: usize = 4;
@@ -66,6 +67,14 @@ impl Events {
         }
         Ok(Self { all: recorder.all, changing })
     }
+
+    /// For each slot, whether it counts tokens and the events tell all that bindings do with it.
+    pub fn exact_slots(&self, analysis: &Analysis) -> Vec<bool> {
+        let mut exact = analysis.plain_slots(|_| true);
+        let capped = |touch: &&Touch| touch.take.max(touch.give) == MAX_WEIGHT;
+        self.all.iter().flatten().filter(capped).for_each(|t| exact[t.slot as usize] = false);
+        exact
+    }
 }
 
 struct Recorder<'a> {
@@ -85,7 +94,7 @@ impl Recorder<'_> {
         if self.analysis.sum(pieces, binding, |_| 0, &mut self.changes) {
             let touch = |change: &Change| {
                 let [take, give] =
-                    [change.take, change.give].map(|n| n.min(i32::MAX as u64) as u32);
+                    [change.take, change.give].map(|n| n.min(MAX_WEIGHT.into()) as u32);
                 let meaning = self.analysis.slots.info[change.slot as usize].meaning;
                 let counted =
                     matches!(meaning, Meaning::Colour(_) | Meaning::Total) && take + give > 0;

@@ -12,6 +12,7 @@ use super::flows::Flows;
 use super::order::{Graph, Orderer};
 use super::plans::{Grouping, Plan, Source};
 use super::reduce::agglomerate;
+use super::redundant::drop_redundant;
 use super::slots::{Meaning, Slots};
 use crate::budget::Stop;
 use crate::error::{Error, Result};
@@ -62,6 +63,9 @@ impl<'a> Planner<'a> {
             let mut events = Events::new(meter, &analysis)?;
             let may_reduce =
                 settings.counts_only && settings.levels == Levels::Auto && !net.has_priorities();
+            if may_reduce && drop_redundant(meter, &mut analysis, &events)? {
+                events = Events::new(meter, &analysis)?;
+            }
             if may_reduce && agglomerate(&mut analysis, &events) {
                 events = Events::new(meter, &analysis)?;
             }

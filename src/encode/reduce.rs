@@ -15,7 +15,6 @@ use super::analysis::Analysis;
 use super::change::Slot;
 use super::events::{Events, Touch};
 use super::pieces::Action;
-use super::slots::Meaning;
 
 /// Returns whether any slots were merged; the events are then out of date.
 pub fn agglomerate(analysis: &mut Analysis, events: &Events) -> bool {
@@ -60,18 +59,8 @@ pub fn agglomerate(analysis: &mut Analysis, events: &Events) -> bool {
 
 /// The free moves, and for each slot whether anything else may give to it.
 fn free_moves(analysis: &Analysis, events: &Events) -> (Vec<(Slot, Slot)>, Vec<bool>) {
-    let slots = &analysis.slots;
-    let mut fed_otherwise = vec![false; slots.len()];
-    let plain = |info: &super::slots::SlotInfo| {
-        analysis.habits[info.place].ordinary && matches!(info.meaning, Meaning::Colour(_))
-    };
-    let mut eligible: Vec<_> = slots.info.iter().map(plain).collect();
-    // The events of a wide transition are samples and parts, so its output slots take no part.
-    let wide = analysis.rules.iter().zip(&analysis.wide).filter(|entry| *entry.1);
-    for piece in wide.flat_map(|entry| &entry.0.pieces).filter(|piece| piece.action == Action::Give)
-    {
-        slots.of_place(piece.place).for_each(|slot| eligible[slot as usize] = false);
-    }
+    let mut fed_otherwise = vec![false; analysis.slots.len()];
+    let eligible = analysis.plain_slots(|piece| piece.action == Action::Give);
     let mut moves = Vec::new();
     for touches in events.all.iter() {
         match *touches {

@@ -52,15 +52,23 @@ pub struct SlotInfo {
     pub initial: Tokens,
     /// The slot that counts this one's tokens: itself, unless a reduction merged it into another.
     pub merged_into: Slot,
-    /// How many slots this one counts for.
+    /// How many slots this one counts for: none if it is merged into another, or dropped.
     pub members: u32,
     /// It is merged, and its tokens can always move on.
     pub in_passing: bool,
 }
 
+/// What a dropped slot always holds: a constant, and the tokens of slots that stay, each times a weight.
+#[derive(Clone, Debug)]
+pub struct Redundant {
+    pub terms: Vec<(Slot, u32)>,
+    pub constant: Tokens,
+}
+
 #[derive(Clone, Debug)]
 pub struct Slots {
     pub info: Vec<SlotInfo>,
+    pub redundant: Vec<Redundant>,
     forms: Vec<Form>,
     ranges: Vec<Range<Slot>>,
 }
@@ -77,6 +85,7 @@ impl Slots {
         let count = net.places.len();
         let mut slots = Self {
             info: Vec::new(),
+            redundant: Vec::new(),
             forms: vec![Form::Constant; count],
             ranges: vec![0..0; count],
         };
@@ -146,6 +155,12 @@ impl Slots {
             self.add(place, Meaning::Digit { unit, radix }, initial / unit % radix);
         }
         Form::Digits { least, most }
+    }
+
+    pub fn drop_slot(&mut self, slot: Slot, redundant: Redundant) {
+        let info = &mut self.info[slot as usize];
+        (info.members, info.initial) = (0, 0);
+        self.redundant.push(redundant);
     }
 
     pub fn len(&self) -> usize {
@@ -262,6 +277,9 @@ impl Slots {
         };
         if let Some(slot) = self.of_colour(piece.place, colour) {
             let info = &self.info[slot as usize];
+            if self.info[info.merged_into as usize].members == 0 {
+                return true;
+            }
             changes.push(Change {
                 in_passing: takes && info.in_passing,
                 ..moved(info.merged_into, count)
@@ -302,7 +320,7 @@ impl Slots {
         (change.low <= change.high).then(|| change.normal())
     }
 
-    /// The marking whose marked slots are these. No slot may be merged.
+    /// The marking whose marked slots are these. No slot may be merged or dropped.
     pub fn decode(&self, net: &Net, marked: impl Iterator<Item = (Slot, Tokens)>) -> Marking {
         let mut marked: Vec<_> = marked.collect();
         marked.sort_unstable();

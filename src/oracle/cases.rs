@@ -68,7 +68,7 @@ pub fn describe(family: Family, seed: u64, net: &Net, fault: &str) -> String {
 }
 
 impl Case {
-    fn new(net: Net) -> Option<Self> {
+    pub fn new(net: Net) -> Option<Self> {
         Some(Self { graph: Graph::explore(&net, MAX_MARKINGS)?, net: Arc::new(net) })
     }
 }
@@ -111,6 +111,7 @@ pub fn random_settings(rng: &mut Rng) -> Settings {
         undivided_colours: pick(rng, &[1, 2, 4, usual.undivided_colours]),
         generalized: pick(rng, &[None, Some(false), Some(true)]),
         compose_scans: !one_in(rng, 3),
+        leap_credit: pick(rng, &[1 << 16, 1 << 16, usual.leap_credit]),
         first_turn: pick(rng, &[1, 40, usual.first_turn]),
         seed: rng.u64(..),
     };

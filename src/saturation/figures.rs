@@ -8,12 +8,12 @@ use super::quantities::Quantity;
 use super::space::StateSpace;
 use crate::budget::Stop;
 use crate::encode::{
-    Change, Encoding, Form, IDENTITY, Level, Meaning, NEVER, Relation, priority_classes,
+    Change, Encoding, Form, IDENTITY, Level, Meaning, NEVER, Relation, SlotInfo, priority_classes,
 };
 use crate::error::Result;
 use crate::mdd::{Count, Flat, Set, State};
 use crate::meter::Meter;
-use crate::net::{Tokens, TransitionId};
+use crate::net::{MAX_TOKENS, Tokens, TransitionId};
 
 /// How many markings a local state stands for: see the reduction in `encode`.
 struct Spreads<'a> {
@@ -194,19 +194,33 @@ impl StateSpace {
         let counts = marked.filter(|entry| {
             matches!(encoding.slots.info[entry.0 as usize].meaning, Meaning::Colour(_))
         });
-        Ok(counts.map(|entry| entry.1).chain(initial).max().unwrap_or(0))
+        let mut most = counts.map(|entry| entry.1).chain(initial).max().unwrap_or(0);
+        for dropped in &encoding.slots.clone().redundant {
+            let terms = dropped.terms.iter().map(|&(slot, weight)| (slot, weight.into()));
+            let tokens = self.most_of(terms)? + u128::from(dropped.constant);
+            let tokens = Tokens::try_from(tokens).ok().filter(|&tokens| tokens <= MAX_TOKENS);
+            most = most.max(tokens.ok_or(Stop::Tokens)?);
+        }
+        Ok(most)
     }
 
     pub fn max_tokens_per_marking(&mut self) -> Result<u128> {
-        let all: Vec<_> = (0..self.net.places.len()).map(Quantity::Tokens).collect();
-        let encoding = &self.engine.encoding;
-        let counted =
-            |quantity: &Quantity| matches!(encoding.slots.form(quantity.place()), Form::Counts(_));
-        let (counted, others): (Vec<_>, Vec<_>) = all.into_iter().partition(counted);
+        let slots = self.engine.encoding.slots.clone();
         // The other places are constant, or pass one token among them.
-        let fixed: u128 =
-            others.iter().map(|q| u128::from(self.net.places[q.place()].initial.total())).sum();
-        Ok(fixed + self.range(&counted)?.1 as u128)
+        let uncounted = (0..self.net.places.len())
+            .filter(|&place| !matches!(slots.form(place), Form::Counts(_)));
+        let mut fixed: u128 =
+            uncounted.map(|place| u128::from(self.net.places[place].initial.total())).sum();
+        let stays = |info: &SlotInfo| {
+            matches!(info.meaning, Meaning::Colour(_))
+                && slots.info[info.merged_into as usize].members > 0
+        };
+        let mut weights: Vec<_> = slots.info.iter().map(|info| i128::from(stays(info))).collect();
+        for dropped in &slots.redundant {
+            fixed += u128::from(dropped.constant);
+            dropped.terms.iter().for_each(|&(slot, by)| weights[slot as usize] += i128::from(by));
+        }
+        Ok(fixed + self.most_of((0..).zip(weights).filter(|term| term.1 > 0))?)
     }
 
     /// The least and the most tokens of each place, all colours together.

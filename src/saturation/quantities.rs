@@ -51,6 +51,7 @@ impl SlotSum {
 }
 
 impl StateSpace {
+    /// No slot may be merged or dropped.
     fn slot_sum(&self, terms: impl Iterator<Item = (i64, Quantity)>) -> SlotSum {
         let (slots, mut sum) = (&self.engine.encoding.slots, SlotSum::default());
         for (factor, quantity) in terms {
@@ -78,9 +79,7 @@ impl StateSpace {
                     if let Form::Digits { least, .. } = form {
                         sum.constant += worth(*least);
                     }
-                    for slot in
-                        slots.of_place(place).filter(|&slot| slots.info[slot as usize].members > 0)
-                    {
+                    for slot in slots.of_place(place) {
                         let worth = match slots.info[slot as usize].meaning {
                             Meaning::Colour(colour) => worth(colour),
                             other => factor * i128::from(other.unit()),
@@ -168,6 +167,22 @@ impl StateSpace {
             found = self.engine.forest.union(&found, &meeting)?;
         }
         Ok(found)
+    }
+
+    /// The greatest weighted sum of slots that count colours. Of merged slots the heaviest counts,
+    /// since all their tokens can be in any one of them.
+    pub(super) fn most_of(
+        &mut self,
+        terms: impl IntoIterator<Item = (Slot, i128)>,
+    ) -> Result<u128, Stop> {
+        let (encoding, mut sum) = (&self.engine.encoding, SlotSum::default());
+        for (slot, weight) in terms {
+            let merger = encoding.slots.info[slot as usize].merged_into;
+            let factor = sum.factors.entry(merger).or_default();
+            *factor = weight.max(*factor);
+        }
+        let (meter, depths) = (&mut self.engine.forest.meter, sum.depths(encoding));
+        Ok(self.flat.extremes(meter, depths, |state| sum.value(encoding, state))?.1 as u128)
     }
 
     /// The least and the greatest value of the sum in a reachable marking, observed or not.

@@ -1,5 +1,6 @@
 //! Every figure of a state space equals that of the explicit graph.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use clap::ValueEnum;
@@ -8,14 +9,15 @@ use fastrand::Rng;
 use super::{affordable, on_space};
 use crate::budget::Budget;
 use crate::error::ErrorKind;
-use crate::net::{Ending, Expr, Fault, Marking, Net, PumpSearch};
-use crate::oracle::build::{Builder, give, give_one, take, take_one};
+use crate::net::{ArcKind, Bag, Ending, Expr, Fault, Marking, Net, PumpSearch};
+use crate::oracle::build::{Builder, arc, give, give_one, take, take_one};
 use crate::oracle::cases::{
     Case, Finding, ample_budget, compare, describe, for_bounded_nets, random_settings, require,
     seeds,
 };
 use crate::oracle::graph::{Graph, is_observed};
 use crate::oracle::nets::{Family, random_net};
+use crate::oracle::terms::one_in;
 use crate::saturation::StateSpace;
 use crate::settings::{Levels, Order, Settings, Strategy};
 
@@ -82,6 +84,48 @@ fn figures_of_plain_nets() {
 #[test]
 fn figures_of_nets_with_a_scan_cycle() {
     for_bounded_nets(Family::Scan, 30, figures);
+}
+
+/// The net with a place that holds a sum of others and some spare tokens, or that nearly does.
+fn with_sum(net: &Net, rng: &mut Rng) -> Net {
+    let mut builder = Builder { net: net.clone() };
+    let sort = rng.choice(&net.places).unwrap().sort;
+    let alike: Vec<_> = (0..net.places.len()).filter(|&id| net.places[id].sort == sort).collect();
+    let terms: Vec<_> = (0..rng.usize(1..4)).map(|_| *rng.choice(&alike).unwrap()).collect();
+    let spare = rng.u64(0..4);
+    let spares = net.sorts[sort].colours().map(|colour| (colour, spare));
+    let held = terms.iter().flat_map(|&term| net.places[term].initial.entries()).copied();
+    let initial = held.filter(|_| !one_in(rng, 12)).chain(spares).collect();
+    let sum = builder.place(sort, initial);
+    for transition in &mut builder.net.transitions {
+        let copied = terms.iter().flat_map(|&term| {
+            transition.arcs.iter().filter(move |arc| arc.place == term).map(|arc| arc.kind.clone())
+        });
+        let mut kinds: Vec<_> = copied.filter(|_| !one_in(rng, 30)).collect();
+        kinds.retain(|kind| matches!(kind, ArcKind::Input(_) | ArcKind::Output(_)));
+        if one_in(rng, 5) {
+            let needed = Bag::All(sort).times(rng.u64(1..4));
+            kinds.extend([ArcKind::Input(needed.clone()), ArcKind::Output(needed)]);
+        }
+        transition.arcs.extend(kinds.into_iter().map(|kind| arc(sum, kind)));
+    }
+    builder.net
+}
+
+#[test]
+fn redundant_places_are_dropped_and_still_counted() {
+    let dropped = Cell::new(0);
+    for family in [Family::Coloured, Family::Plain] {
+        for_bounded_nets(family, 50, |case, rng| {
+            let Some(case) = Case::new(with_sum(&case.net, rng)) else { return Ok(()) };
+            let settings = Settings { counts_only: true, ..Settings::default() };
+            on_space(&case, &settings, |mut space| {
+                dropped.set(dropped.get() + space.engine.encoding.slots.redundant.len());
+                check_counts(&case, &mut space)
+            })
+        });
+    }
+    assert!(dropped.get() > 10, "only {} slots were dropped", dropped.get());
 }
 
 #[test]
