@@ -6,6 +6,7 @@
 use hashbrown::HashMap;
 
 use super::normal::{Literal, Term, Terms};
+use super::shrink::Shrinking;
 use crate::budget::Stop;
 use crate::mdd::Set;
 use crate::saturation::StateSpace;
@@ -16,7 +17,7 @@ pub struct Evaluator {
     pub terms: Terms,
     known: HashMap<Literal, Set>,
     /// How far each greatest fixed point has shrunk, so that one which was put off goes on from there.
-    shrunk: HashMap<Literal, Set>,
+    shrunk: HashMap<Literal, Shrinking>,
 }
 
 impl Evaluator {
@@ -170,22 +171,20 @@ impl Evaluator {
             return Ok(ending);
         }
         // Shrinks to the markings that can go on for ever by the steps of cycles alone.
-        let mut endless = self.shrunk.get(&literal).unwrap_or(&others).clone();
-        loop {
-            let before = endless.clone();
-            endless = space.predecessors(&endless, repeating, &endless)?;
-            for condition in &conditions {
-                let met = space.engine.forest.intersection(&endless, condition)?;
-                endless = space.leading_to(&met, repeating, &endless)?;
-            }
-            self.shrunk.insert(literal, endless.clone());
-            if endless == before {
-                break;
-            }
-            if repeating == step && excludes(space, &endless)? {
+        let shrinking =
+            self.shrunk.entry(literal).or_insert_with(|| Shrinking::new(others.clone()));
+        let fair = |space: &mut StateSpace, set: Set| {
+            conditions.iter().try_fold(set, |set, condition| {
+                let met = space.engine.forest.intersection(&set, condition)?;
+                space.leading_to(&met, repeating, &set)
+            })
+        };
+        while shrinking.round(space, repeating, fair)? {
+            if repeating == step && excludes(space, &shrinking.set)? {
                 return Ok(ending);
             }
         }
+        let mut endless = shrinking.set.clone();
         if repeating != step {
             endless = space.leading_to(&endless, step, &others)?;
         }

@@ -13,6 +13,7 @@ mod normal;
 mod parser;
 mod printer;
 mod relation;
+mod shrink;
 
 pub use checker::Checker;
 pub use clause::{Clause, Operator, Replacement};

@@ -121,6 +121,19 @@ impl Forest {
         node
     }
 
+    /// As [`Self::finish`]. A result is often one of its operands, which spares asking the unique table.
+    #[inline]
+    pub fn finish_like<const N: usize>(
+        &mut self,
+        base: usize,
+        operands: [Node; N],
+    ) -> Result<Node, Stop> {
+        let same = operands.into_iter().find(|&node| self.edges(node) == &self.stack[base..]);
+        let Some(operand) = same else { return self.finish(base) };
+        self.stack.truncate(base);
+        Ok(operand)
+    }
+
     pub fn hold(&mut self, node: Node) -> Set {
         if self.held.len() == self.held.capacity() {
             self.forget_dropped();

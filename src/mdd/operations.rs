@@ -81,13 +81,7 @@ impl Forest {
         if OPERATOR == UNION {
             self.stack.extend(right.map(|position| self.store.edge(position)));
         }
-        // Most results are one of the operands, and then the unique table need not be asked.
-        let same = [a, b].into_iter().find(|&node| self.edges(node) == &self.stack[base..]);
-        let result = match same {
-            Some(operand) => operand,
-            None => self.finish(base)?,
-        };
-        self.stack.truncate(base);
+        let result = self.finish_like(base, [a, b])?;
         self.pairs.put([a, b, OPERATOR], result, self.meter.budget());
         Ok(result)
     }

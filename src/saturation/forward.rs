@@ -72,7 +72,7 @@ impl Forward<'_> {
             self.close(level, base, closure)?;
         }
         self.forest.stack[base..].sort_unstable_by_key(|edge| edge.state);
-        let result = self.forest.finish(base)?;
+        let result = self.forest.finish_like(base, [node])?;
         self.forest.stack.pop();
         self.forest.unary.put([node, relation, closure], result, self.forest.meter.budget());
         if self.relations.is_generalized() && closure > IDENTITY && result != EMPTY {

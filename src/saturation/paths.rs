@@ -6,6 +6,7 @@
 use hashbrown::HashSet;
 
 use super::engine::Engine;
+use super::leaps::Leaps;
 use super::space::StateSpace;
 use super::strides::Stride;
 use crate::budget::Stop;
@@ -22,6 +23,7 @@ pub type Vector = Vec<State>;
 impl StateSpace {
     /// A shortest path from `start` to `targets` on which all but the last marking are in `through`.
     /// If there is none, false and a shortest path to a marking of `through` as far away as any.
+    /// Without `through` there must be one.
     pub fn shortest_path(
         &mut self,
         stride: Stride,
@@ -41,8 +43,13 @@ impl StateSpace {
         through: Option<&Set>,
         targets: &Set,
     ) -> Result<(bool, Vec<Vector>), Stop> {
+        let scan = self.engine.encoding.scan.filter(|&scan| stride == Stride::By(scan));
+        let mut leaps = (scan.filter(|_| through.is_none()))
+            .map(|scan| Leaps::new(&mut self.engine, scan, self.settings.tuning.leap_credit))
+            .transpose()?;
         let mut longest_round = 0;
-        let (mut sources, mut reached): (Vec<Set>, _) = (Vec::new(), start.clone());
+        // Each source with the power of the leap that was taken from it.
+        let (mut sources, mut reached): (Vec<(Set, usize)>, _) = (Vec::new(), start.clone());
         let (arrived, ends) = loop {
             let ends = self.engine.forest.intersection(&reached, targets)?;
             if !ends.is_empty() {
@@ -52,23 +59,33 @@ impl StateSpace {
                 Some(through) => self.engine.forest.intersection(&reached, through)?,
                 None => reached,
             };
-            if sources.last() == Some(&source) {
+            if sources.last().is_some_and(|last| last.0 == source) {
                 sources.pop();
                 let ends = match sources.last() {
-                    Some(nearer) => self.engine.forest.difference(&source, nearer)?,
+                    Some((nearer, _)) => self.engine.forest.difference(&source, nearer)?,
                     None => source,
                 };
                 break (false, ends);
             }
             let before = self.engine.forest.meter.steps();
-            reached = self.widen(&source, stride)?;
+            let power;
+            (reached, power) = match &mut leaps {
+                Some(leaps) => leaps.widen(&mut self.engine, &source, targets)?,
+                None => (self.widen(&source, stride)?, 0),
+            };
             longest_round = longest_round.max((self.engine.forest.meter.steps() - before) as usize);
             self.engine.forest.expect_reuse_of(MIN_REUSED.max(REUSED_ROUNDS * longest_round));
-            sources.push(source);
+            sources.push((source, power));
         };
         let mut path = vec![self.engine.forest.pick(&ends)];
-        while let Some(source) = sources.pop() {
-            path.push(self.predecessor(&source, stride, &path[path.len() - 1])?);
+        while let Some((source, power)) = sources.pop() {
+            let (after, leaps) = (&path[path.len() - 1], leaps.as_ref().filter(|_| power > 0));
+            let leap = leaps.map_or(stride, |leaps| Stride::By(leaps.relation(power)));
+            let before = self.predecessor(&source, leap, after)?;
+            if let Some(leaps) = leaps {
+                leaps.fill_in(&mut self.engine, power, (&before, &after.clone()), &mut path)?;
+            }
+            path.push(before);
         }
         path.reverse();
         Ok((arrived, path))
