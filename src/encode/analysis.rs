@@ -8,7 +8,8 @@ use super::counter::Counter;
 use super::guard::NO_BINDING;
 use super::pieces::{self, Habits, Piece};
 use super::rule::Rule;
-use super::slots::{Meaning, SlotInfo, Slots};
+use super::slots::{Meaning, SlotInfo, Slots, one_digit};
+use super::ties::Ties;
 use crate::budget::Stop;
 use crate::meter::Meter;
 use crate::net::{Colour, Net, TransitionId};
@@ -32,7 +33,10 @@ impl<'a> Analysis<'a> {
         let habits = pieces::habits(net, &links);
         let mut rules = Vec::new();
         for (transition, links) in net.transitions.iter().zip(links) {
-            rules.push(Rule::new(meter, &net.sorts, transition, pieces::pieces(links, &habits))?);
+            let pieces = pieces::pieces(links, &habits);
+            let tied = (net.scan.is_some() && settings.levels == Levels::Auto)
+                .then(|| Ties::find(net, &habits, (transition, &pieces), one_digit(settings)));
+            rules.push(Rule::new(meter, &net.sorts, transition, pieces, tied.flatten())?);
         }
         let colours =
             colours::settle(meter, net, &habits, &mut rules, settings.levels == Levels::Auto)?;
@@ -110,7 +114,8 @@ fn is_wide(
     listed: u64,
 ) -> Result<bool, Stop> {
     let Some(forest) = &mut rule.forest else { return Ok(false) };
-    if (0..forest.order().len()).any(|v| Counter::of(net, slots, &rule.pieces, v).is_some()) {
+    let counts = |variable| Counter::of(net, slots, &rule.pieces, variable).is_some();
+    if rule.ties.is_some() || (0..forest.order().len()).any(counts) {
         return Ok(rule.guard != NO_BINDING);
     }
     let bindings = forest.count(rule.guard, &(0..forest.order().len()).collect::<Vec<_>>());

@@ -36,6 +36,9 @@ pub fn settle(
         Held::Listed(place.initial.entries().iter().map(|entry| entry.0).collect())
     };
     let mut colours: Vec<_> = net.places.iter().zip(habits).map(start).collect();
+    for place in rules.iter().flat_map(|rule| &rule.ties).flat_map(|ties| ties.places()) {
+        colours[place] = Held::Between(Span::of(&net.sorts[net.places[place].sort]));
+    }
     let mut readers = vec![Vec::new(); net.places.len()];
     for (id, rule) in rules.iter().enumerate() {
         let needs = rule.pieces.iter().filter(|p| matches!(p.action, Action::Take | Action::Test));

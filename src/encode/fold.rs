@@ -8,10 +8,12 @@ use hashbrown::HashMap;
 
 use super::analysis::Analysis;
 use super::counter::{Adder, Counter};
+use super::digitwise;
 use super::guard::{Guard, GuardForest};
 use super::pieces::Piece;
 use super::relation::{Level, Merge, NEVER, Product, Relation, Relations};
 use super::rule::Rule;
+use super::ties::Ties;
 use crate::budget::Stop;
 use crate::meter::Meter;
 use crate::net::{Colour, Span};
@@ -22,6 +24,7 @@ const UNCUT_SPAN: i64 = 16;
 struct Fold<'a> {
     analysis: &'a Analysis<'a>,
     forest: &'a GuardForest,
+    ties: Option<&'a Ties>,
     relations: &'a mut Relations,
     meter: &'a mut Meter,
     level_of: &'a [Level],
@@ -48,9 +51,11 @@ pub fn fold(
     let counters: Vec<_> = (0..variables)
         .map(|v| Counter::of(analysis.net, &analysis.slots, &rule.pieces, v))
         .collect();
-    for piece in
-        rule.pieces.iter().filter(|piece| piece.variables.iter().all(|&v| counters[v].is_none()))
-    {
+    let plain = |piece: &&Piece| {
+        piece.variables.iter().all(|&variable| counters[variable].is_none())
+            && !rule.ties.as_ref().is_some_and(|ties| ties.binds(piece))
+    };
+    for piece in rule.pieces.iter().filter(plain) {
         let bound = forest.depths_of(&piece.variables).last().map_or(0, |depth| depth + 1);
         ready[bound].push(piece);
         piece.variables.iter().for_each(|&v| last_use[v] = last_use[v].max(bound));
@@ -59,6 +64,7 @@ pub fn fold(
     let mut fold = Fold {
         analysis,
         forest,
+        ties: rule.ties.as_deref(),
         relations,
         meter,
         level_of,
@@ -90,14 +96,45 @@ impl Fold<'_> {
             return Ok(here);
         }
         let below = self.remembered(depth, guard, None, |fold| {
-            let whole = fold.forest.span(fold.forest.order()[depth]);
             let mut parts = Vec::new();
+            if let (Some(ties), 0) = (fold.ties, depth) {
+                return fold.tied(ties, guard, &mut Vec::new(), &mut parts).map(|()| parts);
+            }
+            let whole = fold.forest.span(fold.forest.order()[depth]);
             for (span, child) in fold.forest.live_edges(guard, depth) {
                 fold.cover(depth, child, span, whole, &mut parts)?;
             }
             Ok(parts)
         })?;
         self.relations.product(self.meter, Product::Beside, here, below)
+    }
+
+    /// Appends a relation for each way through the levels of the ties that begins with `path`.
+    fn tied(
+        &mut self,
+        ties: &Ties,
+        guard: Guard,
+        path: &mut Vec<Span>,
+        parts: &mut Vec<Relation>,
+    ) -> Result<(), Stop> {
+        if path.len() < ties.comparisons.len() + ties.variables.len() {
+            for (span, child) in self.forest.live_edges(guard, path.len()) {
+                path.push(span);
+                self.tied(ties, child, path, parts)?;
+                path.pop();
+            }
+            return Ok(());
+        }
+        let (truths, spans) = path.split_at(ties.comparisons.len());
+        let own = digitwise::relation(&mut self.adder(), ties, truths, spans)?;
+        let below = self.bound(path.len(), guard)?;
+        parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
+        Ok(())
+    }
+
+    fn adder(&mut self) -> Adder<'_> {
+        let (slots, level_of) = (&self.analysis.slots, self.level_of);
+        Adder { slots, level_of, relations: self.relations, meter: self.meter }
     }
 
     /// Appends relations that add up to those of the colours in both `span` and `block`.
@@ -112,9 +149,9 @@ impl Fold<'_> {
         let variable = self.forest.order()[depth];
         let span = Span { low: span.low.max(block.low), high: span.high.min(block.high) };
         if let Some(counter) = self.counters[variable] {
-            let (net, slots, level_of) = (self.analysis.net, &self.analysis.slots, self.level_of);
-            let mut adder = Adder { slots, level_of, relations: self.relations, meter: self.meter };
-            let own = adder.relation(counter, &net.sorts[net.places[counter.place].sort], span)?;
+            let net = self.analysis.net;
+            let sort = &net.sorts[net.places[counter.place].sort];
+            let own = self.adder().relation(counter, sort, span)?;
             let below = self.bound(depth + 1, child)?;
             parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
         } else if self.last_use[variable] == 0 {

@@ -11,6 +11,7 @@ mod colours;
 mod counter;
 mod cycles;
 mod dataflow;
+mod digitwise;
 mod events;
 mod exclusive;
 mod flows;
@@ -26,6 +27,7 @@ mod redundant;
 mod relation;
 mod rule;
 mod slots;
+mod ties;
 
 use std::sync::Arc;
 

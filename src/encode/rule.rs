@@ -2,6 +2,7 @@
 
 use super::guard::{Guard, GuardForest, NO_BINDING};
 use super::pieces::{Action, Piece, variable_order};
+use super::ties::Ties;
 use crate::budget::Stop;
 use crate::meter::Meter;
 use crate::net::{Bag, Colour, Comparison, Expr, Net, Sort, Sorts, Span, Transition};
@@ -39,6 +40,8 @@ pub struct Rule<'a> {
     pub pieces: Vec<Piece<'a>>,
     /// `None` without variables.
     pub forest: Option<Box<GuardForest>>,
+    /// Their truth variables and then their variables are the top of the forest.
+    pub ties: Option<Box<Ties>>,
     /// The guard alone.
     condition: Guard,
     /// The guard and the colours of the input places.
@@ -51,17 +54,26 @@ impl<'a> Rule<'a> {
         sorts: &Sorts,
         transition: &Transition,
         pieces: Vec<Piece<'a>>,
+        tied: Option<(Ties, Expr)>,
     ) -> Result<Self, Stop> {
         meter.spend(pieces.len())?;
         if transition.variables.is_empty() {
             let condition = transition.guard.holds(sorts, &[]).into();
-            return Ok(Self { pieces, forest: None, condition, guard: NO_BINDING });
+            return Ok(Self { pieces, forest: None, ties: None, condition, guard: NO_BINDING });
         }
-        let order = variable_order(transition, &pieces);
+        let mut order = variable_order(transition, &pieces);
         let mut spans = Span::of_variables(sorts, &transition.variables);
+        let (ties, guard) = tied.unzip();
+        let guard = guard.as_ref().unwrap_or(&transition.guard);
+        if let Some(ties) = &ties {
+            let truths = spans.len()..spans.len() + ties.comparisons.len();
+            spans.resize(truths.end, Span { low: 0, high: 1 });
+            order.retain(|&variable| ties.number_of(variable).is_none());
+            order.splice(..0, truths.chain(ties.variables.iter().copied()));
+        }
         // Conjuncts of one variable trim its span first: `x < 10` spares `y = succ(x)` the rest.
         let mut unary = GuardForest::new(order.clone(), spans.clone());
-        for conjunct in transition.guard.conjuncts() {
+        for conjunct in guard.conjuncts() {
             if let [variable] = conjunct.variables()[..] {
                 let guard = unary.condition(meter, sorts, conjunct, true)?;
                 if let Some(hull) = unary.hull(guard, variable) {
@@ -72,8 +84,14 @@ impl<'a> Rule<'a> {
             }
         }
         let mut forest = Box::new(GuardForest::new(order, spans));
-        let condition = forest.condition(meter, sorts, &transition.guard, true)?;
-        Ok(Self { pieces, forest: Some(forest), condition, guard: NO_BINDING })
+        let condition = forest.condition(meter, sorts, guard, true)?;
+        Ok(Self {
+            pieces,
+            forest: Some(forest),
+            ties: ties.map(Box::new),
+            condition,
+            guard: NO_BINDING,
+        })
     }
 
     pub fn variable_count(&self) -> usize {

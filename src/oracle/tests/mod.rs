@@ -2,6 +2,7 @@
 
 mod constructed;
 mod spaces;
+mod ties;
 mod traces;
 mod verdicts;
 

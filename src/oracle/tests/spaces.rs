@@ -57,7 +57,7 @@ fn check_structure(Case { net, graph }: &Case, space: &mut StateSpace) -> Findin
     require(nodes.peak >= nodes.final_nodes, "the peak is below the final node count")
 }
 
-fn check_space(case: &Case, settings: &Settings) -> Finding {
+pub fn check_space(case: &Case, settings: &Settings) -> Finding {
     on_space(case, settings, |mut space| {
         check_counts(case, &mut space)?;
         if settings.counts_only { Ok(()) } else { check_structure(case, &mut space) }

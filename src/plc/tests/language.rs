@@ -1,11 +1,12 @@
 //! What the random programs leave out: other spellings, settings, and the shape of the net.
 
 use super::graph::Graph;
-use super::{compile_with, file};
+use super::{compile_with, explore, file};
 use crate::ctl::parse_formula;
 use crate::net::{Net, Role};
 use crate::plc::Controller;
 use crate::plc::lexer::nanoseconds;
+use crate::settings::Settings;
 use crate::source::Source;
 
 fn compile(units: &str, program: &str) -> Controller {
@@ -243,4 +244,18 @@ fn what_is_doubtful_gets_a_warning() {
             "p.st: no CONFIGURATION gives the scan time; traces assume 100ms"
         ]
     );
+}
+
+#[test]
+fn numbers_of_full_width_are_compared_copied_and_averaged() {
+    let observed = |program: String| {
+        let mut space = explore(&compile("", &program).net, &Settings::default()).unwrap();
+        space.observed_states().unwrap().unwrap()
+    };
+    let inputs = |rest| format!("VAR_INPUT a, b : INT; END_VAR VAR m : INT; END_VAR {rest}");
+    for program in
+        ["m := MAX(a, b);", "m := (a + b) / 2;", "m := SEL(a > b + 9, 0, 1);"].map(inputs)
+    {
+        assert_eq!(observed(program), (1_usize << 32).into());
+    }
 }

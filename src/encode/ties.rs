@@ -1,0 +1,248 @@
+//! The wide variables of a program's transition that meet in a linear comparison or are copied.
+//!
+//! A guard MDD has a node for each value of the first of two such variables. So the guard gets a
+//! truth variable in place of each comparison, and [`super::digitwise`] makes it hold digit by digit.
+//! Until then the guard allows too much, which the search for a place's colours may do anyway.
+
+use super::pieces::{Action, Habits, Piece};
+use crate::net::{
+    Arithmetic, Bag, Comparison, Expr, Net, PlaceId, SortKind, Span, Transition, Variable,
+};
+
+/// A sum takes about as many nodes for each digit as its factors add up to.
+const MAX_FACTOR: i64 = 128;
+
+/// A tied variable, or a value that they determine. Its digits count from the start of its span.
+pub struct Number {
+    pub span: Span,
+    /// The places that it is taken from or given to. Their sort has the same span.
+    pub arcs: Vec<(PlaceId, Action)>,
+}
+
+/// A constant, and numbers with their factors.
+#[derive(Clone, Default)]
+pub struct Sum {
+    pub constant: i128,
+    pub terms: Vec<(usize, i64)>,
+}
+
+/// A sum, and the closed intervals in one of which it must lie.
+pub type Constraint = (Sum, Vec<(i128, i128)>);
+
+#[derive(Default)]
+pub struct Ties {
+    /// Variable `variables[i]` is number `i`. Sorted.
+    pub variables: Vec<usize>,
+    pub numbers: Vec<Number>,
+    /// What each truth variable says of a sum and 0. They follow the transition's own variables.
+    pub comparisons: Vec<(Sum, Comparison)>,
+    /// Fix the numbers that are no variables.
+    pub definitions: Vec<Constraint>,
+}
+
+impl Ties {
+    /// The ties of the variables of more than `narrow` colours, and the guard over truth variables.
+    /// `None` if there are none, or a tied variable is used in some other way.
+    pub fn find(
+        net: &Net,
+        habits: &[Habits],
+        (transition, pieces): (&Transition, &[Piece]),
+        narrow: u64,
+    ) -> Option<(Self, Expr)> {
+        let variables = tied_variables(net, transition, pieces, narrow);
+        let spans = Span::of_variables(&net.sorts, &transition.variables);
+        let is_range = |&variable: &usize| {
+            matches!(net.sorts[transition.variables[variable].sort].kind, SortKind::Range { .. })
+        };
+        if variables.is_empty() || !variables.iter().all(is_range) {
+            return None;
+        }
+        let numbers = variables.iter().map(|&v| Number { span: spans[v], arcs: Vec::new() });
+        let ties = Self { numbers: numbers.collect(), variables, ..Self::default() };
+        let mut builder = Builder { net, spans, ties, replaced: Vec::new() };
+        for piece in pieces {
+            if builder.ties.binds(piece) {
+                habits[piece.place].one_token.then_some(())?;
+                builder.add_arc(piece, &transition.variables)?;
+            }
+        }
+        let guard = builder.substitute(&transition.guard)?;
+        Some((builder.ties, guard))
+    }
+
+    pub fn binds(&self, piece: &Piece) -> bool {
+        piece.variables.iter().any(|&variable| self.number_of(variable).is_some())
+    }
+
+    pub fn number_of(&self, variable: usize) -> Option<usize> {
+        self.variables.binary_search(&variable).ok()
+    }
+
+    /// These must be written in binary digits, over their whole sort.
+    pub fn places(&self) -> impl Iterator<Item = PlaceId> {
+        self.numbers.iter().flat_map(|number| &number.arcs).map(|arc| arc.0)
+    }
+
+    fn add_number(&mut self, number: Number) -> usize {
+        self.numbers.push(number);
+        self.numbers.len() - 1
+    }
+}
+
+/// The operands of a condition that is made of other conditions.
+fn connected(condition: &Expr) -> Option<Vec<&Expr>> {
+    let is_condition =
+        |expr: &Expr| matches!(expr, Expr::Not(_) | Expr::And(_) | Expr::Or(_) | Expr::Compare(..));
+    match condition {
+        Expr::Not(operand) => Some(vec![operand]),
+        Expr::And(operands) | Expr::Or(operands) => Some(operands.iter().collect()),
+        Expr::Compare(_, left, right) if is_condition(left) || is_condition(right) => {
+            Some(vec![left, right])
+        }
+        _ => None,
+    }
+}
+
+/// The wide variables that are copied or meet another, and whatever those meet in turn.
+fn tied_variables(net: &Net, transition: &Transition, pieces: &[Piece], narrow: u64) -> Vec<usize> {
+    let (mut meetings, mut pending) = (Vec::new(), vec![&transition.guard]);
+    while let Some(condition) = pending.pop() {
+        match connected(condition) {
+            Some(operands) => pending.extend(operands),
+            None => meetings.push(condition.variables()),
+        }
+    }
+    let mut first_place = vec![None; transition.variables.len()];
+    let wide =
+        |variable: usize| net.sorts[transition.variables[variable].sort].size() as u64 > narrow;
+    let mut tied = vec![false; transition.variables.len()];
+    for piece in pieces {
+        for &variable in piece.variables.iter().filter(|&&variable| wide(variable)) {
+            tied[variable] |= *first_place[variable].get_or_insert(piece.place) != piece.place;
+        }
+    }
+    while let Some(at) = meetings.iter().position(|met| {
+        met.iter().any(|&v| tied[v]) || met.iter().filter(|&&v| wide(v)).count() > 1
+    }) {
+        meetings.swap_remove(at).into_iter().for_each(|variable| tied[variable] = true);
+    }
+    (0..tied.len()).filter(|&variable| tied[variable]).collect()
+}
+
+struct Builder<'a> {
+    net: &'a Net,
+    /// Of the transition's own variables.
+    spans: Vec<Span>,
+    ties: Ties,
+    /// The comparison that each truth variable stands for.
+    replaced: Vec<&'a Expr>,
+}
+
+impl<'a> Builder<'a> {
+    fn add_arc(&mut self, piece: &Piece, variables: &[Variable]) -> Option<()> {
+        let ([(1, Bag::One(term))], &[variable]) = (&piece.terms[..], &piece.variables[..]) else {
+            return None;
+        };
+        let (sort, number) = (self.net.places[piece.place].sort, self.ties.number_of(variable)?);
+        if variables[variable].sort != sort || !matches!(piece.action, Action::Take | Action::Give)
+        {
+            return None;
+        }
+        let arc = (piece.place, piece.action);
+        match term {
+            Expr::Variable(_) => self.ties.numbers[number].arcs.push(arc),
+            Expr::Shift(of, steps, inner) if *of == sort && **inner == Expr::Variable(variable) => {
+                let size = i128::from(self.net.sorts[sort].size());
+                let ahead = i128::from(*steps).rem_euclid(size);
+                let shifted =
+                    self.ties.add_number(Number { span: self.spans[variable], arcs: vec![arc] });
+                let distance = Sum { constant: 0, terms: vec![(shifted, 1), (number, -1)] };
+                let around = ahead - size;
+                self.ties.definitions.push((distance, vec![(ahead, ahead), (around, around)]));
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The condition with truth variables for the comparisons of several tied variables.
+    fn substitute(&mut self, condition: &'a Expr) -> Option<Expr> {
+        if let Some(operands) = connected(condition) {
+            let operands = operands.into_iter().map(|operand| self.substitute(operand));
+            let mut operands: Vec<_> = operands.collect::<Option<_>>()?;
+            return Some(match condition {
+                Expr::And(_) => Expr::And(operands),
+                Expr::Or(_) => Expr::Or(operands),
+                Expr::Compare(how, ..) => Expr::compare(*how, operands.remove(0), operands.pop()?),
+                _ => Expr::Not(Box::new(operands.pop()?)),
+            });
+        }
+        let variables = condition.variables();
+        if variables.len() < 2 || self.ties.number_of(variables[0]).is_none() {
+            return Some(condition.clone());
+        }
+        let Expr::Compare(comparison, left, right) = condition else { return None };
+        if !self.replaced.contains(&condition) {
+            let mut difference = Sum::default();
+            self.add(left, 1, &mut difference)?;
+            self.add(right, -1, &mut difference)?;
+            self.ties.comparisons.push((difference, *comparison));
+            self.replaced.push(condition);
+        }
+        let truth = self.replaced.iter().position(|&known| known == condition)?;
+        Some(Expr::Variable(self.spans.len() + truth))
+    }
+
+    fn constant(&self, term: &Expr) -> Option<i64> {
+        term.variables().is_empty().then(|| term.value(&self.net.sorts, &[]))
+    }
+
+    /// Adds a multiple of the term to the sum, unless it is not linear.
+    fn add(&mut self, term: &Expr, factor: i64, sum: &mut Sum) -> Option<()> {
+        let small = |factor: i64| (factor.abs() <= MAX_FACTOR).then_some(factor);
+        if let Some(constant) = self.constant(term) {
+            sum.constant += i128::from(factor) * i128::from(constant);
+            return Some(());
+        }
+        let (operator, left, right) = match term {
+            Expr::Variable(variable) => {
+                sum.terms.push((self.ties.number_of(*variable)?, factor));
+                return Some(());
+            }
+            Expr::Arithmetic(operator, left, right) => (*operator, &**left, &**right),
+            _ => return None,
+        };
+        match operator {
+            Arithmetic::Add | Arithmetic::Subtract => {
+                self.add(left, factor, sum)?;
+                self.add(right, if operator == Arithmetic::Add { factor } else { -factor }, sum)
+            }
+            Arithmetic::Multiply => {
+                let scaled = |by, other| Some((small(self.constant(by)?)?, other));
+                let (by, other) = scaled(left, right).or_else(|| scaled(right, left))?;
+                self.add(other, small(factor * by)?, sum)
+            }
+            Arithmetic::Divide | Arithmetic::Modulo => {
+                let divisor = small(self.constant(right).filter(|&divisor| divisor > 0)?)?;
+                let quotient = self.quotient(left, divisor)?;
+                if operator == Arithmetic::Divide {
+                    sum.terms.push((quotient, factor));
+                    return Some(());
+                }
+                sum.terms.push((quotient, small(-factor * divisor)?));
+                self.add(left, factor, sum)
+            }
+        }
+    }
+
+    /// A new number, which is the one that leaves a remainder below the divisor.
+    fn quotient(&mut self, dividend: &Expr, divisor: i64) -> Option<usize> {
+        let Span { low, high } = dividend.span(&self.net.sorts, &self.spans);
+        let span = Span { low: low.div_euclid(divisor), high: high.div_euclid(divisor) };
+        let quotient = self.ties.add_number(Number { span, arcs: Vec::new() });
+        let mut remainder = Sum { constant: 0, terms: vec![(quotient, -divisor)] };
+        self.add(dividend, 1, &mut remainder)?;
+        self.ties.definitions.push((remainder, vec![(0, i128::from(divisor) - 1)]));
+        Some(quotient)
+    }
+}
