@@ -31,11 +31,12 @@ impl<'a> Analysis<'a> {
     pub fn new(meter: &mut Meter, net: &'a Net, settings: &Settings) -> Result<Self, Stop> {
         let links: Vec<_> = net.transitions.iter().map(pieces::links).collect();
         let habits = pieces::habits(net, &links);
+        let may_tie = settings.levels == Levels::Auto && Ties::suit(net, &habits);
         let mut rules = Vec::new();
         for (transition, links) in net.transitions.iter().zip(links) {
             let pieces = pieces::pieces(links, &habits);
-            let tied = (net.scan.is_some() && settings.levels == Levels::Auto)
-                .then(|| Ties::find(net, &habits, (transition, &pieces), one_digit(settings)));
+            let tied = may_tie
+                .then(|| Ties::find(net, &habits, (transition, &pieces), one_digit(net, settings)));
             rules.push(Rule::new(meter, &net.sorts, transition, pieces, tied.flatten())?);
         }
         let colours =

@@ -23,7 +23,7 @@ const FAR: i128 = 1 << 120;
 type Partial = Vec<Option<i128>>;
 
 struct Digit {
-    power: u32,
+    rank: u32,
     /// What a 0 and a 1 do to the places.
     effects: [Relation; 2],
     /// What a 1 adds to each constraint's sum.
@@ -100,10 +100,14 @@ fn digits(adder: &mut Adder, ties: &Ties, constraints: &[Constraint]) -> Result<
                 let own = sum.terms.iter().filter(|term| term.0 == index);
                 own.map(|term| i128::from(term.1) << power).sum()
             };
-            digits.push(Digit { power, effects, worth: constraints.iter().map(worth).collect() });
+            digits.push(Digit {
+                rank: power + number.lead,
+                effects,
+                worth: constraints.iter().map(worth).collect(),
+            });
         }
     }
-    digits.sort_by_key(|digit| Reverse((digit.power, adder.relations.level(digit.effects[1]))));
+    digits.sort_by_key(|digit| Reverse((digit.rank, adder.relations.level(digit.effects[1]))));
     Ok(digits)
 }
 

@@ -128,7 +128,8 @@ impl Recorder<'_> {
                 .push(piece);
         }
         let widest = rule.pieces.iter().map(|p| self.analysis.slots.of_place(p.place).len()).max();
-        let (mut random, mut binding) = (fastrand::Rng::with_seed(0), vec![0; parts.len()]);
+        let (mut random, mut binding) =
+            (fastrand::Rng::with_seed(0), vec![0; rule.variable_count()]);
         for sample in 0..(8 * widest.unwrap_or(0)).clamp(WHOLE_SAMPLES, MAX_SAMPLES) {
             forest.sample(rule.guard, &mut random, &mut binding);
             for part in parts.iter().filter(|part| !part.is_empty()) {

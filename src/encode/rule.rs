@@ -74,7 +74,9 @@ impl<'a> Rule<'a> {
         // Conjuncts of one variable trim its span first: `x < 10` spares `y = succ(x)` the rest.
         let mut unary = GuardForest::new(order.clone(), spans.clone());
         for conjunct in guard.conjuncts() {
-            if let [variable] = conjunct.variables()[..] {
+            if let [variable] = conjunct.variables()[..]
+                && variable < transition.variables.len()
+            {
                 let guard = unary.condition(meter, sorts, conjunct, true)?;
                 if let Some(hull) = unary.hull(guard, variable) {
                     let span = &mut spans[variable];

@@ -396,17 +396,18 @@ fn push_components(
         .for_each(|(part, colour)| push_components(sorts, part, colour, found));
 }
 
-/// The most colours of a program's variable that is left whole.
-pub fn one_digit(settings: &Settings) -> u64 {
-    settings.tuning.undivided_colours.min(ONE_DIGIT_VARIABLE)
+/// The most colours of a place of one token that is not written in binary digits.
+pub fn one_digit(net: &Net, settings: &Settings) -> u64 {
+    let most = settings.tuning.undivided_colours;
+    if net.scan.is_some() { most.min(ONE_DIGIT_VARIABLE) } else { most }
 }
 
 /// The radix for a place of one token, if it is to be written in digits.
 fn radix(net: &Net, settings: &Settings, colours: &[Colour]) -> Option<u64> {
     let width = colours[colours.len() - 1].abs_diff(colours[0]) + 1;
-    let undivided = settings.tuning.undivided_colours;
+    let undivided = one_digit(net, settings);
     match (settings.levels, net.scan.is_some()) {
-        (Levels::Auto, true) if width > one_digit(settings) => Some(2),
+        (Levels::Auto, true) if width > undivided => Some(2),
         (Levels::Auto | Levels::Place, true) => Some(width.max(2)),
         (Levels::Auto, false) if colours.len() as u64 > undivided => Some(2),
         _ => None,

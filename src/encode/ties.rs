@@ -1,4 +1,4 @@
-//! The wide variables of a program's transition that meet in a linear comparison or are copied.
+//! The wide variables of a transition that meet in a linear comparison or are copied.
 //!
 //! A guard MDD has a node for each value of the first of two such variables. So the guard gets a
 //! truth variable in place of each comparison, and [`super::digitwise`] makes it hold digit by digit.
@@ -6,15 +6,19 @@
 
 use super::pieces::{Action, Habits, Piece};
 use crate::net::{
-    Arithmetic, Bag, Comparison, Expr, Net, PlaceId, SortKind, Span, Transition, Variable,
+    Arithmetic, Bag, Comparison, DOT, Expr, Net, Place, PlaceId, SortId, Span, Transition, Variable,
 };
 
 /// A sum takes about as many nodes for each digit as its factors add up to.
 const MAX_FACTOR: i64 = 128;
+/// A divisor may be larger if the quotient has at most so many values, as in a counter that wraps.
+const FEW_QUOTIENTS: i64 = 16;
 
 /// A tied variable, or a value that they determine. Its digits count from the start of its span.
 pub struct Number {
     pub span: Span,
+    /// Its digits are decided so many powers earlier than the same digits of others.
+    pub lead: u32,
     /// The places that it is taken from or given to. Their sort has the same span.
     pub arcs: Vec<(PlaceId, Action)>,
 }
@@ -51,23 +55,33 @@ impl Ties {
     ) -> Option<(Self, Expr)> {
         let variables = tied_variables(net, transition, pieces, narrow);
         let spans = Span::of_variables(&net.sorts, &transition.variables);
-        let is_range = |&variable: &usize| {
-            matches!(net.sorts[transition.variables[variable].sort].kind, SortKind::Range { .. })
-        };
-        if variables.is_empty() || !variables.iter().all(is_range) {
+        let is_simple = |&v: &usize| net.sorts.parts(transition.variables[v].sort).is_empty();
+        if variables.is_empty() || !variables.iter().all(is_simple) {
             return None;
         }
-        let numbers = variables.iter().map(|&v| Number { span: spans[v], arcs: Vec::new() });
+        let numbers =
+            variables.iter().map(|&v| Number { span: spans[v], lead: 0, arcs: Vec::new() });
         let ties = Self { numbers: numbers.collect(), variables, ..Self::default() };
-        let mut builder = Builder { net, spans, ties, replaced: Vec::new() };
+        let mut builder =
+            Builder { net, variables: &transition.variables, spans, ties, replaced: Vec::new() };
         for piece in pieces {
             if builder.ties.binds(piece) {
                 habits[piece.place].one_token.then_some(())?;
-                builder.add_arc(piece, &transition.variables)?;
+                builder.add_arc(piece)?;
             }
         }
         let guard = builder.substitute(&transition.guard)?;
-        Some((builder.ties, guard))
+        // A program's variables start with all their colours anyway. In a net, copying is no cause.
+        (net.scan.is_some() || !builder.replaced.is_empty()).then_some((builder.ties, guard))
+    }
+
+    /// Whether ties may be sought in the net. A tied place counts as holding all its colours, which
+    /// would make a place of many tokens, or of tuples, far wider than it is.
+    pub fn suit(net: &Net, habits: &[Habits]) -> bool {
+        let is_register = |(place, habits): (&Place, &Habits)| {
+            place.sort == DOT || (habits.one_token && net.sorts.parts(place.sort).is_empty())
+        };
+        net.places.iter().zip(habits).all(is_register)
     }
 
     pub fn binds(&self, piece: &Piece) -> bool {
@@ -131,7 +145,8 @@ fn tied_variables(net: &Net, transition: &Transition, pieces: &[Piece], narrow: 
 
 struct Builder<'a> {
     net: &'a Net,
-    /// Of the transition's own variables.
+    /// The transition's own, and their spans.
+    variables: &'a [Variable],
     spans: Vec<Span>,
     ties: Ties,
     /// The comparison that each truth variable stands for.
@@ -139,30 +154,35 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn add_arc(&mut self, piece: &Piece, variables: &[Variable]) -> Option<()> {
-        let ([(1, Bag::One(term))], &[variable]) = (&piece.terms[..], &piece.variables[..]) else {
+    fn add_arc(&mut self, piece: &Piece) -> Option<()> {
+        let ([(1, Bag::One(term))], Action::Take | Action::Give) = (&piece.terms[..], piece.action)
+        else {
             return None;
         };
-        let (sort, number) = (self.net.places[piece.place].sort, self.ties.number_of(variable)?);
-        if variables[variable].sort != sort || !matches!(piece.action, Action::Take | Action::Give)
-        {
-            return None;
-        }
-        let arc = (piece.place, piece.action);
-        match term {
-            Expr::Variable(_) => self.ties.numbers[number].arcs.push(arc),
-            Expr::Shift(of, steps, inner) if *of == sort && **inner == Expr::Variable(variable) => {
-                let size = i128::from(self.net.sorts[sort].size());
-                let ahead = i128::from(*steps).rem_euclid(size);
-                let shifted =
-                    self.ties.add_number(Number { span: self.spans[variable], arcs: vec![arc] });
-                let distance = Sum { constant: 0, terms: vec![(shifted, 1), (number, -1)] };
-                let around = ahead - size;
-                self.ties.definitions.push((distance, vec![(ahead, ahead), (around, around)]));
-            }
-            _ => return None,
-        }
+        let number = self.colour(term, self.net.places[piece.place].sort)?;
+        self.ties.numbers[number].arcs.push((piece.place, piece.action));
         Some(())
+    }
+
+    /// The number of a variable of this sort, or a new one for a colour some steps from it.
+    fn colour(&mut self, term: &Expr, sort: SortId) -> Option<usize> {
+        match term {
+            Expr::Variable(v) if self.variables[*v].sort == sort => self.ties.number_of(*v),
+            Expr::Shift(of, steps, inner) if *of == sort => {
+                let (before, sort) = (self.colour(inner, sort)?, &self.net.sorts[sort]);
+                let ahead = i128::from(steps.rem_euclid(sort.size()));
+                let around = ahead - i128::from(sort.size());
+                let after = self.ties.add_number(Number {
+                    span: Span::of(sort),
+                    lead: 0,
+                    arcs: Vec::new(),
+                });
+                let distance = Sum { constant: 0, terms: vec![(after, 1), (before, -1)] };
+                self.ties.definitions.push((distance, vec![(ahead, ahead), (around, around)]));
+                Some(after)
+            }
+            _ => None,
+        }
     }
 
     /// The condition with truth variables for the comparisons of several tied variables.
@@ -209,6 +229,10 @@ impl<'a> Builder<'a> {
                 sum.terms.push((self.ties.number_of(*variable)?, factor));
                 return Some(());
             }
+            Expr::Shift(sort, ..) => {
+                sum.terms.push((self.colour(term, *sort)?, factor));
+                return Some(());
+            }
             Expr::Arithmetic(operator, left, right) => (*operator, &**left, &**right),
             _ => return None,
         };
@@ -223,13 +247,13 @@ impl<'a> Builder<'a> {
                 self.add(other, small(factor * by)?, sum)
             }
             Arithmetic::Divide | Arithmetic::Modulo => {
-                let divisor = small(self.constant(right).filter(|&divisor| divisor > 0)?)?;
+                let divisor = self.constant(right).filter(|&divisor| divisor > 0)?;
                 let quotient = self.quotient(left, divisor)?;
                 if operator == Arithmetic::Divide {
                     sum.terms.push((quotient, factor));
                     return Some(());
                 }
-                sum.terms.push((quotient, small(-factor * divisor)?));
+                sum.terms.push((quotient, divisor.checked_mul(-factor)?));
                 self.add(left, factor, sum)
             }
         }
@@ -239,7 +263,11 @@ impl<'a> Builder<'a> {
     fn quotient(&mut self, dividend: &Expr, divisor: i64) -> Option<usize> {
         let Span { low, high } = dividend.span(&self.net.sorts, &self.spans);
         let span = Span { low: low.div_euclid(divisor), high: high.div_euclid(divisor) };
-        let quotient = self.ties.add_number(Number { span, arcs: Vec::new() });
+        if divisor > MAX_FACTOR && span.high - span.low >= FEW_QUOTIENTS {
+            return None;
+        }
+        let quotient =
+            self.ties.add_number(Number { span, lead: divisor.ilog2(), arcs: Vec::new() });
         let mut remainder = Sum { constant: 0, terms: vec![(quotient, -divisor)] };
         self.add(dividend, 1, &mut remainder)?;
         self.ties.definitions.push((remainder, vec![(0, i128::from(divisor) - 1)]));

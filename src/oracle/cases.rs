@@ -111,7 +111,7 @@ pub fn random_settings(rng: &mut Rng) -> Settings {
         undivided_colours: pick(rng, &[1, 2, 4, usual.undivided_colours]),
         generalized: pick(rng, &[None, Some(false), Some(true)]),
         compose_scans: !one_in(rng, 3),
-        leap_credit: pick(rng, &[1 << 16, 1 << 16, usual.leap_credit]),
+        leap_credit: pick(rng, &[1 << 18, 1 << 18, usual.leap_credit]),
         first_turn: pick(rng, &[1, 40, usual.first_turn]),
         seed: rng.u64(..),
     };

@@ -1,7 +1,7 @@
 //! Relations for up to 2, 4, 8, ... scans, so that a search crosses a timer in a few rounds.
 //!
-//! Each is the square of the one before. A square can be huge, so squaring gets no more steps of
-//! work than the search has taken.
+//! Each is the square of the one before. A square can be huge, so squaring gets at most twice the
+//! steps of work that the search has taken.
 
 use hashbrown::HashSet;
 
@@ -15,7 +15,7 @@ use crate::meter::Meter;
 /// If a shorter search is slow, that is for the size of its sets, and its squares are huge.
 const PLAIN_ROUNDS: usize = 1 << 10;
 /// Fewer steps are not worth an attempt.
-const LEAST_ATTEMPT: u64 = 1 << 12;
+const LEAST_ATTEMPT: u64 = 1 << 17;
 
 pub struct Leaps {
     /// Entry k leads from a marking to all that are at most 2^k scans away.
@@ -63,7 +63,7 @@ impl Leaps {
         self.rounds += 1;
         if self.rounds > PLAIN_ROUNDS {
             let steps = engine.forest.meter.steps();
-            self.allowance += steps - std::mem::replace(&mut self.credited, steps);
+            self.allowance += 2 * (steps - std::mem::replace(&mut self.credited, steps));
         }
         if self.allowance < LEAST_ATTEMPT {
             return Ok(());

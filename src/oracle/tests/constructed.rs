@@ -64,15 +64,19 @@ fn one_token_counts_to_twenty_thousand() {
 
 #[test]
 fn inequality_of_ten_thousand_values_has_a_linear_guard() {
-    let mut builder = Builder::default();
-    let values = builder.range(1, 10_000);
-    let place = builder.place(values, Multiset::of(1, 1));
-    let guard = Expr::compare(Comparison::Unequal, var(0), var(1));
-    builder.transition(&[values; 2], guard, [take_one(place, var(0)), give_one(place, var(1))]);
-    let mut space = explore(builder, &Settings::default());
-    assert_eq!(space.states().unwrap(), 10_000_u32.into());
-    assert_eq!(space.firings().unwrap(), (10_000_u32 * 9_999).into());
-    assert!((1..=30_000).contains(&space.nodes().guard), "{:?}", space.nodes());
+    // A coloured place of two tokens keeps the variables from being tied.
+    for (other_tokens, guard_nodes) in [(1, 1..=1), (2, 10_000..=30_000)] {
+        let mut builder = Builder::default();
+        let values = builder.range(1, 10_000);
+        let [place, _] =
+            [1, other_tokens].map(|count| builder.place(values, Multiset::of(1, count)));
+        let guard = Expr::compare(Comparison::Unequal, var(0), var(1));
+        builder.transition(&[values; 2], guard, [take_one(place, var(0)), give_one(place, var(1))]);
+        let mut space = explore(builder, &Settings::default());
+        assert_eq!(space.states().unwrap(), 10_000_u32.into());
+        assert_eq!(space.firings().unwrap(), (10_000_u32 * 9_999).into());
+        assert!(guard_nodes.contains(&space.nodes().guard), "{:?}", space.nodes());
+    }
 }
 
 #[test]

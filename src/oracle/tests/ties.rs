@@ -1,4 +1,4 @@
-//! Programs whose numbers meet in linear comparisons, which are encoded digit by digit.
+//! Programs and nets whose numbers meet in linear comparisons, which are encoded digit by digit.
 
 use fastrand::Rng;
 
@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::encode::Planner;
 use crate::meter::Meter;
 use crate::net::{Arithmetic, Comparison, Expr, Multiset, Net, PlaceId, ScanCycle};
-use crate::oracle::build::{Builder, give, give_one, take, take_one, var};
+use crate::oracle::build::{Builder, equal, give, give_one, take, take_one, var};
 use crate::oracle::cases::{Case, describe, random_settings, seeds};
 use crate::oracle::nets::Family;
 use crate::oracle::terms::{one_in, pick};
@@ -28,7 +28,7 @@ fn number(rng: &mut Rng, variables: usize, depth: u32) -> Expr {
     let right = match operator {
         Add | Subtract => number(rng, variables, depth - 1),
         Multiply if one_in(rng, 8) => var(rng.usize(..variables)),
-        _ => Expr::Number(pick(rng, &[1, 2, 2, 3, 5, -2])),
+        _ => Expr::Number(pick(rng, &[1, 2, 2, 3, 5, -2, 200])),
     };
     Expr::Arithmetic(operator, Box::new(number(rng, variables, depth - 1)), Box::new(right))
 }
@@ -67,7 +67,11 @@ fn add_statement(builder: &mut Builder, rng: &mut Rng, [from, to]: [PlaceId; 2],
         };
         arcs.extend([take_one(place, var(place)), give_one(place, given)]);
     }
-    let guard = if guarded { condition(rng, sorts.len(), 2) } else { Expr::TRUE };
+    let mut guard = if guarded { condition(rng, sorts.len(), 2) } else { Expr::TRUE };
+    if guarded && one_in(rng, 3) {
+        let shifted = Expr::Shift(sorts[0], rng.i64(-2..3), Box::new(var(0)));
+        guard = Expr::Or(vec![guard, equal(shifted, var(sorts.len() - 1))]);
+    }
     builder.transition(&sorts, guard, arcs);
 }
 
@@ -89,7 +93,7 @@ fn random_program(rng: &mut Rng) -> Net {
     }
     let (control, period) = (vec![observed, inside], std::time::Duration::from_millis(10));
     let scan = ScanCycle { control, period, roles: Vec::new(), faults: Vec::new() };
-    Net { scan: Some(scan), ..builder.net }
+    Net { scan: rng.bool().then_some(scan), ..builder.net }
 }
 
 #[test]
@@ -98,7 +102,8 @@ fn tied_numbers_give_the_figures_of_the_explicit_graph() {
     for seed in seeds(80) {
         let mut rng = Rng::with_seed(seed);
         let case = std::iter::repeat_with(|| random_program(&mut rng)).find_map(Case::new).unwrap();
-        let mut settings = Settings { levels: Levels::Auto, ..random_settings(&mut rng) };
+        let mut settings =
+            Settings { levels: Levels::Auto, counts_only: rng.bool(), ..random_settings(&mut rng) };
         settings.tuning.undivided_colours = rng.u64(1..4);
         if let Err(fault) = check_space(&case, &settings) {
             panic!("{}", describe(Family::Scan, seed, &case.net, &fault.to_string()));
