@@ -57,7 +57,7 @@ pub fn net(draft: &Draft) -> Result<Net> {
         .collect::<Result<_>>()?;
     let first = draft.nets[0];
     let net = Net {
-        name: labels::name(first).as_deref().or(first.attribute("id")).unwrap_or("net").into(),
+        name: labels::name(first).as_deref().or(first.attr("id")).unwrap_or("net").into(),
         sorts: builder.terms.into_sorts(),
         places,
         transitions,

@@ -93,7 +93,7 @@ impl<'d, 'a> Declarations<'d, 'a> {
     /// Formulas may call a sort by any of its declarations.
     fn keep_aliases(&mut self, declaration: Element) {
         let Some(&sort) = self.resolved.get(&declaration.id()) else { return };
-        let (id, name) = (declaration.attribute("id"), declaration.attribute("name"));
+        let (id, name) = (declaration.attr("id"), declaration.attr("name"));
         for alias in id.into_iter().chain(name.filter(|_| name != id)) {
             if !["", &self.sorts[sort].id, &self.sorts[sort].name].contains(&alias) {
                 self.sorts.add_alias(sort, alias);
@@ -245,7 +245,7 @@ impl<'d, 'a> Declarations<'d, 'a> {
         if let Some(other) = members.iter().find(|member| member.tag() != "feconstant") {
             return other.refuse(format!("<{}> is no constant of a sort", other.tag()));
         }
-        let declared_as = element.parent_element().and_then(|parent| parent.attribute("id"));
+        let declared_as = element.parent_element().and_then(|parent| parent.attr("id"));
         let sort = if self.boolean_sort.is_none() || self.boolean_sort != declared_as {
             let constants = self.constants_of(element, &members)?;
             self.add(element, "enumeration", SortKind::Enumeration(constants))?
@@ -323,13 +323,13 @@ impl<'d, 'a> Declarations<'d, 'a> {
         let mut names = HashSet::with_capacity(members.len() + 1);
         names.insert("");
         if members.len() == 1 {
-            names.extend(sort.parent_element().and_then(|parent| parent.attribute("name")));
+            names.extend(sort.parent_element().and_then(|parent| parent.attr("name")));
         }
-        let named = members.iter().all(|m| names.insert(m.attribute("name").unwrap_or_default()));
+        let named = members.iter().all(|m| names.insert(m.attr("name").unwrap_or_default()));
         let constant = |member: &Element| {
             self.pace.step()?;
             let id = member.required("id")?;
-            let name = member.attribute("name").filter(|_| named).unwrap_or(id);
+            let name = member.attr("name").filter(|_| named).unwrap_or(id);
             Ok(Constant { id: id.into(), name: name.into() })
         };
         members.iter().map(constant).collect()
@@ -353,7 +353,7 @@ impl<'d, 'a> Declarations<'d, 'a> {
     fn add(&mut self, element: Element, anonymous: &str, kind: SortKind) -> Result<SortId> {
         let mut around = element.ancestors().take(2);
         let declaration = around.find(|around| matches!(around.tag(), "namedsort" | "partition"));
-        let attribute = |name| declaration?.attribute(name).filter(|text| !text.is_empty());
+        let attribute = |name| declaration?.attr(name).filter(|text| !text.is_empty());
         let id = attribute("id").unwrap_or(anonymous);
         let added = self.sorts.add(id, attribute("name").unwrap_or(id), kind);
         added.or_else(|cause| element.refuse(cause))
@@ -362,7 +362,7 @@ impl<'d, 'a> Declarations<'d, 'a> {
 
 /// False if the declaration has no id, or repeats an earlier one to the letter.
 fn declare<'a>(by_id: &mut ById<'a>, declaration: Element<'a>) -> bool {
-    let Some(id) = declaration.attribute("id") else { return false };
+    let Some(id) = declaration.attr("id") else { return false };
     let known = by_id.entry(id).or_insert(Some(declaration));
     match *known {
         Some(first) if first.markup() == declaration.markup() => first == declaration,

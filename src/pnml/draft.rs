@@ -171,7 +171,7 @@ impl<'a> Draft<'a> {
                 }
                 "referencePlace" | "referenceTransition" => {
                     let [] = self.labels(element, [])?;
-                    let (key, target) = (Node::new(element).key, element.attribute("ref"));
+                    let (key, target) = (Node::new(element).key, element.attr("ref"));
                     self.references.push(Reference { element, key, target });
                 }
                 "declaration" => self.declarations.push(element),
@@ -230,7 +230,7 @@ impl<'a> Draft<'a> {
 
 impl<'a> Node<'a> {
     fn new(element: Element<'a>) -> Self {
-        let key = element.attribute("id").unwrap_or_default().into();
+        let key = element.attr("id").unwrap_or_default().into();
         Self { element, key, id: None, position: labels::position(element) }
     }
 

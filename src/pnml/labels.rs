@@ -15,7 +15,7 @@ pub fn text(label: Element<'_>) -> Cow<'_, str> {
     };
     (wrappers.into_iter().flatten().map(Tree::content).find(|text| !text.is_empty()))
         .or_else(|| in_token().map(Tree::content))
-        .or_else(|| Some(label.attribute("value").or(label.attribute("text"))?.trim().into()))
+        .or_else(|| Some(label.attr("value").or(label.attr("text"))?.trim().into()))
         .unwrap_or_else(|| label.content())
 }
 
@@ -26,7 +26,7 @@ pub fn text_of<'a>(node: Element<'a>, label: &str) -> Option<Cow<'a, str>> {
 
 /// A node's name, on one line.
 pub fn name(node: Element<'_>) -> Option<Cow<'_, str>> {
-    let name = text_of(node, "name").or_else(|| node.attribute("name").map(Cow::from))?;
+    let name = text_of(node, "name").or_else(|| node.attr("name").map(Cow::from))?;
     if name.contains(char::is_control) {
         return Some(name.split_whitespace().collect::<Vec<_>>().join(" ").into());
     }
@@ -38,8 +38,7 @@ pub fn position(node: Element) -> Option<Position> {
 }
 
 pub fn point(element: Element, x: &str, y: &str) -> Option<Position> {
-    let number =
-        |axis| element.attribute(axis)?.trim().parse().ok().filter(|n: &f64| n.is_finite());
+    let number = |axis| element.attr(axis)?.trim().parse().ok().filter(|n: &f64| n.is_finite());
     Some(Position { x: number(x)?, y: number(y)? })
 }
 

@@ -43,7 +43,7 @@ impl Refusal {
         };
         let element = document.get_node(node).unwrap_or(document.root());
         let owner = element.ancestors().find_map(|around| {
-            let id = around.attribute("id").or(around.attribute("source"))?;
+            let id = around.attr("id").or(around.attr("source"))?;
             let from = if around.has_attribute("id") { "" } else { " from" };
             Some(format!("{}{from} {}: ", around.tag(), quoted(id)))
         });
@@ -146,6 +146,8 @@ pub trait Tree<'a>: Copy {
     fn elements(self) -> impl DoubleEndedIterator<Item = Element<'a>>;
     /// The element's own text, trimmed. Comments and CDATA may split it.
     fn content(self) -> Cow<'a, str>;
+    /// The attribute of this local name. One without a prefix wins, so `xmi:id` never hides `id`.
+    fn attr(self, name: &str) -> Option<&'a str>;
     fn required(self, attribute: &str) -> Result<&'a str>;
     fn refuse<T>(self, cause: impl Into<String>) -> Result<T>;
     /// The element as the file spells it.
@@ -161,7 +163,7 @@ pub trait Tree<'a>: Copy {
 
     /// The `toolspecific` blocks of one tool.
     fn blocks(self, tool: &str) -> impl Iterator<Item = Element<'a>> {
-        self.all("toolspecific").filter(move |block| block.attribute("tool") == Some(tool))
+        self.all("toolspecific").filter(move |block| block.attr("tool") == Some(tool))
     }
 }
 
@@ -188,8 +190,13 @@ impl<'a> Tree<'a> for Element<'a> {
         }
     }
 
+    fn attr(self, name: &str) -> Option<&'a str> {
+        let named = self.attributes().filter(|attribute| attribute.name() == name);
+        named.min_by_key(|attribute| attribute.namespace().is_some()).map(|it| it.value())
+    }
+
     fn required(self, attribute: &str) -> Result<&'a str> {
-        match self.attribute(attribute) {
+        match self.attr(attribute) {
             Some(value) => Ok(value),
             None => self.refuse(format!("<{}> lacks the attribute `{attribute}`", self.tag())),
         }

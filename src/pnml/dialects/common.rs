@@ -58,7 +58,7 @@ pub fn read_arc_types(draft: &mut Draft) -> Result<()> {
         draft.pace.step()?;
         let labelled =
             arc.element.elements().filter(|&label| is_arc_type(label)).map(labels::value);
-        for word in labelled.chain(arc.element.attribute("type").map(|word| Ok(Cow::from(word)))) {
+        for word in labelled.chain(arc.element.attr("type").map(|word| Ok(Cow::from(word)))) {
             let word = word?;
             let kind = match word.to_ascii_lowercase().as_str() {
                 "" | "normal" | "ordinary" | "regular" | "timed" | "transport" => continue,
@@ -141,7 +141,7 @@ pub fn capacity_after_firing(room: Option<Tokens>) -> Option<Capacity> {
 pub fn settle_the_rest(draft: &mut Draft, understood: &[&str]) -> Result<()> {
     for transition in &draft.transitions {
         let element = transition.node.element;
-        let guard = element.attribute("guard").unwrap_or_default().trim();
+        let guard = element.attr("guard").unwrap_or_default().trim();
         if !guard.is_empty() && !guard.eq_ignore_ascii_case("true") {
             let cause = format!("the guard {} is code, and data nets are not read", quoted(guard));
             return element.refuse(cause);
@@ -165,7 +165,7 @@ pub fn settle_the_rest(draft: &mut Draft, understood: &[&str]) -> Result<()> {
 
     let mut tools = Vec::new();
     for block in std::mem::take(&mut draft.blocks) {
-        match block.attribute("tool").unwrap_or_default() {
+        match block.attr("tool").unwrap_or_default() {
             "nupn" => read_units(draft, block),
             "" | "org.pnml.tool" => {}
             tool if understood.iter().any(|known| tool.starts_with(known)) => {}
@@ -252,7 +252,7 @@ fn warn_of(draft: &mut Draft, what: &str, names: &[&str]) {
 fn read_units(draft: &mut Draft, block: Element) {
     let ids: HashMap<_, _> =
         draft.places.iter().zip(0..).map(|(p, id)| (&*p.node.key, id)).collect();
-    let safe = block.all("structure").filter(|units| units.attribute("safe") != Some("false"));
+    let safe = block.all("structure").filter(|units| units.attr("safe") != Some("false"));
     for places in safe.flat_map(|units| units.all("unit")).filter_map(|unit| unit.child("places")) {
         let mut unit: Vec<_> =
             places.content().split_whitespace().filter_map(|id| ids.get(id).copied()).collect();

@@ -22,7 +22,7 @@ fn recognises(clues: &Clues) -> bool {
 
 fn is_yawl(draft: &Draft) -> bool {
     let splits = |tag: &str| ["splittype", "jointype"].iter().any(|t| tag.eq_ignore_ascii_case(t));
-    draft.nets[0].attribute("type").is_some_and(|name| name.ends_with("/yawl"))
+    draft.nets[0].attr("type").is_some_and(|name| name.ends_with("/yawl"))
         || draft.foreign.iter().any(|label| splits(label.tag()))
 }
 
@@ -35,7 +35,7 @@ fn lacks_ids(draft: &Draft) -> bool {
 fn adapt(draft: &mut Draft) -> Result<()> {
     let net = draft.nets[0];
     if is_yawl(draft) {
-        let name = quoted(net.attribute("type").unwrap_or_default());
+        let name = quoted(net.attr("type").unwrap_or_default());
         return net
             .refuse(format!("the net of type {name} is a YAWL net, whose joins are not read"));
     }

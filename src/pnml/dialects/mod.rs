@@ -66,12 +66,12 @@ impl<'d, 'a> Clues<'d, 'a> {
     fn new(draft: &'d Draft<'a>) -> Self {
         let (mut tools, mut labels) = (HashSet::new(), HashSet::new());
         for block in &draft.blocks {
-            tools.insert(block.attribute("tool").unwrap_or_default());
+            tools.insert(block.attr("tool").unwrap_or_default());
         }
         for label in &draft.foreign {
             labels.insert(label.tag());
         }
-        Self { draft, net_type: draft.nets[0].attribute("type").unwrap_or_default(), tools, labels }
+        Self { draft, net_type: draft.nets[0].attr("type").unwrap_or_default(), tools, labels }
     }
 
     fn has_label(&self, tags: &[&str]) -> bool {

@@ -50,7 +50,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
     let places = Numbers::new("place", draft.places.iter().map(|place| &place.node));
     let transitions = Numbers::new("transition", draft.transitions.iter().map(|t| &t.node));
     let mut blocks = draft.blocks.clone();
-    blocks.retain(|block| block.attribute("tool") == Some(TOOL));
+    blocks.retain(|block| block.attr("tool") == Some(TOOL));
     for block in blocks {
         let version = block.required("version")?;
         if version != VERSION {
@@ -105,7 +105,7 @@ fn capacity(entry: Element) -> Result<Capacity> {
         let colour = labels::integer(room, "colour", room.required("colour")?)?;
         Ok((colour, labels::tokens(room, "capacity", room.required("tokens")?)?))
     };
-    let total = entry.attribute("total").map(|total| labels::tokens(entry, "capacity", total));
+    let total = entry.attr("total").map(|total| labels::tokens(entry, "capacity", total));
     let by_colour =
         entry.child("colours").map(|rooms| rooms.elements().map(room).collect::<Result<_>>());
     let before_inputs = match entry.required("room")? {

@@ -45,7 +45,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
         }
     }
     for reference in &mut draft.references {
-        reference.target = reference.target.or(reference.element.attribute("refid"));
+        reference.target = reference.target.or(reference.element.attr("refid"));
     }
     if draft.transitions.iter().any(|t| setting(t.node.element, "distribution").is_some()) {
         draft.warn(RATES_IGNORED);

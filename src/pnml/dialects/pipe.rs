@@ -40,7 +40,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
         draft.nets[0]
             .elements()
             .filter(|it| it.tag().starts_with("token"))
-            .filter_map(|it| it.attribute("id"))
+            .filter_map(|it| it.attr("id"))
     };
     let plain = declared().find(|&class| class == "Default").or(declared().next());
     let mut classes = TokenClasses::new(plain.unwrap_or("Default").trim());

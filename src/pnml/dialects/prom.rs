@@ -27,7 +27,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
             arc.weight = Amount::exactly(1);
         }
     }
-    if draft.blocks.iter().any(|block| block.attribute("tool") == Some(STOCHASTIC)) {
+    if draft.blocks.iter().any(|block| block.attr("tool") == Some(STOCHASTIC)) {
         draft.warn(
             "the times, weights and priorities of StochasticPetriNet are ignored, which can add \
              markings",

@@ -30,13 +30,13 @@ pub(super) const DIALECT: Dialect = Dialect {
 pub(super) fn recognises(clues: &Clues) -> bool {
     let draft = clues.draft;
     let coloured = !draft.declarations.is_empty();
-    let own_arc = |arc: &ArcDraft| match arc.element.attribute("type") {
+    let own_arc = |arc: &ArcDraft| match arc.element.attr("type") {
         Some("timed" | "transport" | "tapnInhibitor") => true,
         Some("normal" | "inhibitor") if coloured => true,
         _ => arc.element.tag() != "arc",
     };
     is_native(draft)
-        || draft.nets[0].attribute("id") == Some("ComposedModel")
+        || draft.nets[0].attr("id") == Some("ComposedModel")
         || draft.places.iter().any(|place| place.node.element.has_attribute("initialMarking"))
         || draft.arcs.iter().any(own_arc)
 }
@@ -51,10 +51,10 @@ fn adapt(draft: &mut Draft) -> Result<()> {
         compose(draft)?;
     }
     let constants: HashMap<_, _> = (draft.root.all("constant"))
-        .filter_map(|constant| Some((constant.attribute("name")?, constant.attribute("value")?)))
+        .filter_map(|constant| Some((constant.attr("name")?, constant.attr("value")?)))
         .collect();
     let counts = |element: Element, attribute| {
-        let Some(text) = element.attribute(attribute).map(str::trim) else { return Ok(None) };
+        let Some(text) = element.attr(attribute).map(str::trim) else { return Ok(None) };
         let count = labels::tokens(element, attribute, constants.get(text).unwrap_or(&text));
         count.map(|count| Some(Multiset::of(0, count)))
     };
@@ -80,7 +80,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
 }
 
 fn has_feature(draft: &Draft, name: &str, value: &str) -> bool {
-    draft.root.all("feature").any(|features| features.attribute(name) == Some(value))
+    draft.root.all("feature").any(|features| features.attr(name) == Some(value))
 }
 
 /// The engine's transport arc leads from a place through a transition to a place.
@@ -97,7 +97,7 @@ fn split_transport_arcs(draft: &mut Draft) -> Result<()> {
 
 fn warn_of_time(draft: &mut Draft) {
     let differs = |element: Element, attribute, untimed: &[&str]| {
-        let value = element.attribute(attribute).map(|value| value.replace(' ', ""));
+        let value = element.attr(attribute).map(|value| value.replace(' ', ""));
         value.is_some_and(|value| !untimed.iter().any(|start| value.starts_with(start)))
     };
     let timed =
@@ -120,12 +120,12 @@ fn warn_of_time(draft: &mut Draft) {
 /// net's id before its own.
 fn compose(draft: &mut Draft) -> Result<()> {
     let mut nets = std::mem::take(&mut draft.nets);
-    nets.retain(|net| net.attribute("active") != Some("false"));
+    nets.retain(|net| net.attr("active") != Some("false"));
     let Some(&first) = nets.first() else { return draft.root.refuse("no net is active") };
     *draft = Draft::empty(draft.root, vec![first], draft.pace.budget);
 
     let root = draft.root;
-    let shared = |tag| root.all(tag).filter_map(|e| Some((e.attribute("name")?, e))).collect();
+    let shared = |tag| root.all(tag).filter_map(|e| Some((e.attr("name")?, e))).collect();
     let (places, transitions): (HashMap<_, _>, HashMap<_, _>) =
         (shared("shared-place"), shared("shared-transition"));
     for &net in &nets {
@@ -164,7 +164,7 @@ fn compose(draft: &mut Draft) -> Result<()> {
 type Shared<'a> = HashMap<&'a str, Element<'a>>;
 
 fn shared_name<'a>(node: &Node, shared: &Shared<'a>) -> Option<&'a str> {
-    let name = node.element.attribute("name").or(node.element.attribute("id"))?;
+    let name = node.element.attr("name").or(node.element.attr("id"))?;
     shared.get_key_value(name).map(|(&name, _)| name)
 }
 

@@ -16,7 +16,7 @@ pub(super) const DIALECT: Dialect = Dialect {
 };
 
 fn recognises(clues: &Clues) -> bool {
-    let is_own = |block: Element| block.attribute("tool").is_some_and(|it| it.starts_with(TOOL));
+    let is_own = |block: Element| block.attr("tool").is_some_and(|it| it.starts_with(TOOL));
     let shows =
         |label: Element| label.child("colors").is_some() || label.all("toolspecific").any(is_own);
     clues.net_type.contains("ifnml.process-security.de")

@@ -27,7 +27,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
         draft.warn(RATES_IGNORED);
     }
     let subprocesses = draft.pages.iter().filter(|page| page.child("net").is_some());
-    let subprocesses: HashSet<_> = subprocesses.filter_map(|page| page.attribute("id")).collect();
+    let subprocesses: HashSet<_> = subprocesses.filter_map(|page| page.attr("id")).collect();
     if subprocesses.is_empty() {
         return Ok(());
     }

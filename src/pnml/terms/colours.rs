@@ -27,14 +27,14 @@ impl<'a> Terms<'_, 'a> {
     pub(super) fn variable(&mut self, term: Element<'a>) -> Result<Value> {
         let id = term.required("refvariable")?;
         let mut parameters = self.calls.last().into_iter().flatten();
-        if let Some(&(parameter, argument)) = parameters.find(|p| p.0.attribute("id") == Some(id)) {
+        if let Some(&(parameter, argument)) = parameters.find(|p| p.0.attr("id") == Some(id)) {
             return self.argument(parameter, argument);
         }
         let declaration = self.declarations.variable(term, id)?;
         let sort = self.declarations.sort(declaration)?;
         let number = *self.numbers.entry(declaration.id()).or_insert(self.variables.len());
         if number == self.variables.len() {
-            let given = declaration.attribute("name").filter(|name| !name.is_empty());
+            let given = declaration.attr("name").filter(|name| !name.is_empty());
             let mut name =
                 given.filter(|&name| !self.names.contains(name)).unwrap_or(id).to_owned();
             while !self.names.insert(name.clone()) {
@@ -122,7 +122,7 @@ impl<'a> Terms<'_, 'a> {
         while let tag @ ("successor" | "predecessor") = operand.tag() {
             self.visit(operand)?;
             // Our own files give a long shift as a count.
-            let count = operand.attribute("steps").map(|n| labels::integer(operand, "shift", n));
+            let count = operand.attr("steps").map(|n| labels::integer(operand, "shift", n));
             let count = i128::from(count.transpose()?.unwrap_or(1));
             steps += if tag == "successor" { count } else { -count };
             [operand] = exactly(operand)?;

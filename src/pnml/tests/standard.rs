@@ -229,3 +229,10 @@ fn entities_of_the_file_are_expanded() {
     );
     assert_eq!(read(&text).net.places[0].initial.total(), 3);
 }
+
+#[test]
+fn an_attribute_with_a_prefix_hides_no_plain_one() {
+    let nodes = r#"<transition xmlns:xmi="urn:xmi" xmi:id="_7" id="t"/>"#;
+    let body = plain_place("p", "2") + nodes + &arc("p", "t", "");
+    assert_eq!(counts(&read(&document(&body)).net), (3, 1));
+}
