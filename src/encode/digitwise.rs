@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 
 use super::change::Change;
 use super::counter::Adder;
+use super::partition::Partition;
 use super::pieces::Action;
 use super::relation::{IDENTITY, Merge, NEVER, Product, Relation};
 use super::ties::{Constraint, Number, Sum, Ties};
@@ -47,8 +48,27 @@ pub fn relation(
     truths: &[Span],
     spans: &[Span],
 ) -> Result<Relation, Stop> {
-    let constraints = constraints(ties, truths, spans);
-    let digits = digits(adder, ties, &constraints)?;
+    let (constraints, mut linked) =
+        (constraints(ties, truths, spans), Partition::new(ties.numbers.len()));
+    constraints.iter().for_each(|(sum, _)| linked.join_all(sum.terms.iter().map(|term| term.0)));
+    let mut groups = vec![Vec::new(); ties.numbers.len()];
+    for constraint in constraints {
+        groups[linked.find(constraint.0.terms[0].0)].push(constraint);
+    }
+    // Walked together, independent groups would multiply their partial sums.
+    groups.iter().try_fold(IDENTITY, |others, group| {
+        let own = satisfying(adder, ties, group)?;
+        adder.relations.product(adder.meter, Product::Beside, own, others)
+    })
+}
+
+/// The effects of the numbers that the constraints name, for the values that meet them all.
+fn satisfying(
+    adder: &mut Adder,
+    ties: &Ties,
+    constraints: &[Constraint],
+) -> Result<Relation, Stop> {
+    let digits = digits(adder, ties, constraints)?;
     let mut rests = vec![vec![(0, 0); constraints.len()]];
     for digit in digits.iter().rev() {
         let wider = |(&(least, most), &worth): (&(i128, i128), &i128)| {
@@ -64,10 +84,10 @@ pub fn relation(
         Some(sum.constant + sum.terms.iter().map(lowest).sum::<i128>())
     };
     let partial = constraints.iter().map(start).collect();
-    Walk { adder, constraints: &constraints, digits: &digits, rests, known: HashMap::new() }
-        .below(0, partial)
+    Walk { adder, constraints, digits: &digits, rests, known: HashMap::new() }.below(0, partial)
 }
 
+/// Each has a term, and each number is in one.
 fn constraints(ties: &Ties, truths: &[Span], spans: &[Span]) -> Vec<Constraint> {
     let mut constraints = ties.definitions.clone();
     for ((sum, comparison), truth) in ties.comparisons.iter().zip(truths) {
@@ -90,10 +110,11 @@ fn constraints(ties: &Ties, truths: &[Span], spans: &[Span]) -> Vec<Constraint> 
     constraints
 }
 
-/// The digits of all numbers, the highest first.
+/// The digits of the numbers that the constraints name, the highest first.
 fn digits(adder: &mut Adder, ties: &Ties, constraints: &[Constraint]) -> Result<Vec<Digit>, Stop> {
     let mut digits = Vec::new();
-    for (index, number) in ties.numbers.iter().enumerate() {
+    let named = |index| constraints.iter().flat_map(|it| &it.0.terms).any(|term| term.0 == index);
+    for (index, number) in ties.numbers.iter().enumerate().filter(|entry| named(entry.0)) {
         for power in 0..=number.span.high.abs_diff(number.span.low).max(1).ilog2() {
             let effects = [effect(adder, number, power, 0)?, effect(adder, number, power, 1)?];
             let worth = |(sum, _): &Constraint| {

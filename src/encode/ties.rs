@@ -13,6 +13,8 @@ use crate::net::{
 const MAX_FACTOR: i64 = 128;
 /// A divisor may be larger if the quotient has at most so many values, as in a counter that wraps.
 const FEW_QUOTIENTS: i64 = 16;
+/// Each way through the tied and the truth variables of a guard is walked, so they must be few.
+const MAX_LEVELS: usize = 24;
 
 /// A tied variable, or a value that they determine. Its digits count from the start of its span.
 pub struct Number {
@@ -71,6 +73,9 @@ impl Ties {
             }
         }
         let guard = builder.substitute(&transition.guard)?;
+        if builder.ties.variables.len() + builder.replaced.len() > MAX_LEVELS {
+            return None;
+        }
         // A program's variables start with all their colours anyway. In a net, copying is no cause.
         (net.scan.is_some() || !builder.replaced.is_empty()).then_some((builder.ties, guard))
     }

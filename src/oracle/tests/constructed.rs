@@ -80,6 +80,24 @@ fn inequality_of_ten_thousand_values_has_a_linear_guard() {
 }
 
 #[test]
+fn independent_wide_comparisons_do_not_multiply() {
+    // The second has too many variables to be tied.
+    for places in [8, 9] {
+        let mut builder = Builder::default();
+        let values = builder.range(0, 299);
+        let (mut guard, mut arcs) = (Vec::new(), Vec::new());
+        for at in 0..places {
+            let place = builder.place(values, Multiset::of(0, 1));
+            guard.push(Expr::compare(Comparison::Less, var(2 * at), var(2 * at + 1)));
+            arcs.extend([take_one(place, var(2 * at)), give_one(place, var(2 * at + 1))]);
+        }
+        builder.transition(&vec![values; 2 * places], Expr::And(guard), arcs);
+        let expected = BigUint::from(299_u32).pow(places as u32) + 1_u32;
+        assert_eq!(explore(builder, &Settings::default()).states().unwrap(), expected.into());
+    }
+}
+
+#[test]
 fn a_hundred_thousand_levels_fit_the_stack_of_a_test_thread() {
     const PLACES: usize = 100_000;
     let mut builder = Builder::default();
