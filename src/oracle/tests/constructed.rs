@@ -93,7 +93,7 @@ fn independent_wide_comparisons_do_not_multiply() {
         }
         builder.transition(&vec![values; 2 * places], Expr::And(guard), arcs);
         let expected = BigUint::from(299_u32).pow(places as u32) + 1_u32;
-        assert_eq!(explore(builder, &Settings::default()).states().unwrap(), expected.into());
+        assert_eq!(explore(builder, &Settings::default()).states().unwrap(), expected);
     }
 }
 
