@@ -120,4 +120,14 @@ impl TokenClasses {
             self.names.len() as Colour - 1
         })
     }
+
+    /// A file may show the marks of two editors, and each numbers its classes from 0.
+    fn declare(self, draft: &mut Draft) -> Result<()> {
+        if draft.token_classes.len() <= 1 {
+            draft.token_classes = self.names;
+        } else if self.names.len() > 1 {
+            return draft.nets[0].refuse("tokens are coloured in the ways of two editors");
+        }
+        Ok(())
+    }
 }

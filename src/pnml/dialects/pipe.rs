@@ -59,7 +59,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
             arc.weight = Amount::exactly(1);
         }
     }
-    draft.token_classes = classes.names;
+    classes.declare(draft)?;
     rank_transitions(draft)
 }
 

@@ -41,8 +41,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
         draft.pace.step()?;
         read_colours(&mut arc.weight, &mut classes)?;
     }
-    draft.token_classes = classes.names;
-    Ok(())
+    classes.declare(draft)
 }
 
 /// `<text>` counts the black tokens, and `<colors>` lists each of the others.

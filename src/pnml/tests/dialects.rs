@@ -175,6 +175,20 @@ fn wolfgang_is_known_by_its_labels() {
 }
 
 #[test]
+fn one_editors_marks_leave_anothers_token_classes_alone() {
+    let marked = |id, tokens| {
+        format!(r#"<place id="{id}"><initialMarking>{tokens}</initialMarking></place>"#)
+    };
+    let body = marked("p", "<colors><color>red</color></colors>")
+        + &marked("q", "<value>1</value>")
+        + r#"<transition id="t"><timed><value>false</value></timed></transition>"#;
+    let net = read(&document(&body)).net;
+    assert_eq!(net.sorts[net.places[0].sort].size(), 2);
+    let both = body + &marked("r", "<value>Default,0,Blue,1</value>");
+    assert_refused(&document(&both), "two editors");
+}
+
+#[test]
 fn a_filter_in_a_greatspn_marking_is_warned_of() {
     let marking = r#"<hlinitialMarking><text>All[@ == 1]</text><structure><all/></structure></hlinitialMarking>"#;
     let text = GREATSPN.replace("[i == 1]", "").replace("</type>", &format!("</type>{marking}"));
