@@ -60,13 +60,17 @@ fn read_colours(amount: &mut Amount, classes: &mut TokenClasses) -> Result<()> {
 }
 
 fn rooms(place: Element, classes: &mut TokenClasses) -> Result<Option<Multiset>> {
-    let mut rooms = Vec::new();
+    let (mut rooms, mut seen) = (Vec::new(), hashbrown::HashSet::new());
     for entry in place.all("capacities").flat_map(|list| list.all("colorcapacity")) {
         let parts = (labels::text_of(entry, "color"), labels::text_of(entry, "capacity"));
         let (Some(colour), Some(room)) = parts else {
             return entry.refuse("<colorcapacity> needs a <color> and a <capacity>");
         };
-        rooms.push((classes.colour(&colour), labels::tokens(entry, "capacity", &room)?));
+        let colour = classes.colour(&colour);
+        if !seen.insert(colour) {
+            return entry.refuse("the colour has a capacity already");
+        }
+        rooms.push((colour, labels::tokens(entry, "capacity", &room)?));
     }
     Ok((!rooms.is_empty()).then(|| rooms.into_iter().collect()))
 }

@@ -189,6 +189,13 @@ fn one_editors_marks_leave_anothers_token_classes_alone() {
 }
 
 #[test]
+fn two_capacities_of_one_colour_are_not_added_up() {
+    let rooms = "<colorcapacity><color>red</color><capacity>2</capacity></colorcapacity>".repeat(2);
+    let place = format!(r#"<place id="p"><capacities>{rooms}</capacities></place>"#);
+    assert_refused(&document(&place), "has a capacity already");
+}
+
+#[test]
 fn a_filter_in_a_greatspn_marking_is_warned_of() {
     let marking = r#"<hlinitialMarking><text>All[@ == 1]</text><structure><all/></structure></hlinitialMarking>"#;
     let text = GREATSPN.replace("[i == 1]", "").replace("</type>", &format!("</type>{marking}"));
