@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use fastrand::Rng;
 
-use crate::source::Source;
+use crate::base::source::Source;
 
 const QUICK_ROUNDS: u64 = 400;
 const NUMBERS: [&str; 10] = [

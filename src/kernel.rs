@@ -1,7 +1,10 @@
 //! What `benches/kernel.rs` needs of the decision diagrams. It is no part of the public API.
 
-pub use crate::mdd::{Forest, Set, State};
-use crate::{budget::Budget, mdd::Count, meter::Meter, settings::Tuning};
+use crate::base::budget::Budget;
+use crate::base::meter::Meter;
+use crate::base::settings::Tuning;
+use crate::dd::Count;
+pub use crate::dd::{Forest, Set, State};
 
 /// A forest with no limits.
 pub fn forest(always_collect: bool) -> Forest {

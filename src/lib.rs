@@ -18,34 +18,24 @@
 
 mod analysis;
 mod api;
-mod budget;
+mod base;
 mod cli;
-mod ctl;
-mod encode;
-mod error;
+mod dd;
+mod engine;
+mod front;
 #[cfg(test)]
 mod fuzzing;
-mod interner;
 #[cfg(feature = "kernel-benches")]
 #[doc(hidden)]
 pub mod kernel;
-mod mdd;
-mod meter;
-mod model;
+mod logic;
 mod net;
 #[cfg(test)]
 mod oracle;
-mod plc;
-mod pnml;
 mod report;
-mod saturation;
-mod settings;
-mod source;
-mod spelling;
-mod stack;
-mod unfold;
+mod structure;
 
 pub use api::{Count, Limits, Net, Property, StateSpace, Trace};
+pub use base::error::{Error, ErrorKind};
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use error::{Error, ErrorKind};

@@ -5,9 +5,10 @@ use num_bigint::BigUint;
 
 use super::liveness::Liveness;
 use super::questions::{self, Context};
-use crate::ctl::{Checker, parse_contest_bounds, parse_contest_formulas};
-use crate::error::{ErrorKind, Result};
-use crate::source::Source;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::source::Source;
+use crate::engine::symbolic::ctl::Checker;
+use crate::logic::{parse_contest_bounds, parse_contest_formulas};
 
 const FIGURES: [&str; 4] = ["STATES", "TRANSITIONS", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING"];
 

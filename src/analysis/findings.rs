@@ -2,9 +2,9 @@
 
 use num_bigint::BigUint;
 
-use crate::ctl::Explanation;
+use crate::engine::symbolic::saturation::NodeCounts;
+use crate::logic::Explanation;
 use crate::net::TransitionId;
-use crate::saturation::NodeCounts;
 
 /// Takes each finding as soon as it is known, on whichever thread found it.
 pub type Sink<'a> = &'a (dyn Fn(Finding) + Sync);

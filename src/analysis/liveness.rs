@@ -10,8 +10,9 @@
 use std::sync::Arc;
 
 use super::questions::{self, Context};
-use crate::ctl::{Checker, Explanation};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::engine::symbolic::ctl::Checker;
+use crate::logic::Explanation;
 use crate::net::{Leg, Net, Trace, TransitionId};
 
 /// A restart costs about as much as asking this many transitions.

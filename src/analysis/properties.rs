@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::findings::{Finding, Origin, Verdict};
 use super::questions::Context;
 use super::vacuity;
-use crate::ctl::{Checker, Entry, Explanation, Formula, Paths, Property};
-use crate::error::Result;
-use crate::plc::{Counterexample, Matrix, MatrixChecker};
+use crate::base::error::Result;
+use crate::engine::symbolic::ctl::Checker;
+use crate::front::plc::{Counterexample, Matrix, MatrixChecker};
+use crate::logic::{Entry, Explanation, Formula, Paths, Property};
 
 /// The search for vacuity may take twice the work that came before it, shared among the true
 /// properties, and this many steps for each in any case.

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::findings::{Finding, Sink, Size};
-use crate::budget::Budget;
-use crate::ctl::{Checker, Formula, Linear, Paths, Property, Quantity};
-use crate::error::{ErrorKind, Result};
+use crate::base::budget::Budget;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::settings::Settings;
+use crate::engine::symbolic::ctl::Checker;
+use crate::engine::symbolic::saturation::StateSpace;
+use crate::logic::{Formula, Linear, Paths, Property, Quantity};
 use crate::net::{Comparison, Marking, Net, TransitionId};
-use crate::saturation::StateSpace;
-use crate::settings::Settings;
 
 #[derive(Clone, Copy)]
 pub struct Context<'a> {

@@ -5,8 +5,9 @@ use num_traits::{One, Zero};
 use super::findings::{Fact, Finding, Origin, Verdict};
 use super::liveness::Liveness;
 use super::questions::{self, Context};
-use crate::ctl::{Checker, Property};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::engine::symbolic::ctl::Checker;
+use crate::logic::Property;
 use crate::net::TransitionId;
 
 /// So many dying transitions get a run.

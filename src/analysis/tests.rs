@@ -3,12 +3,12 @@
 use std::sync::Mutex;
 
 use super::*;
-use crate::ctl::Explanation;
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::base::settings::Settings;
+use crate::logic::Explanation;
 use crate::oracle::cases::{self, Case, ample_budget, compare, for_bounded_nets, require};
 use crate::oracle::graph::Graph;
 use crate::oracle::nets::Family;
-use crate::settings::Settings;
 
 /// For each marking, whether the transition can fire there or later.
 fn can_still_fire(graph: &Graph, transition: usize) -> Vec<bool> {

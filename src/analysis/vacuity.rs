@@ -9,8 +9,8 @@
 use std::collections::VecDeque;
 
 use super::findings::Vacuity;
-use crate::ctl::{Clause, Entry, Formula, Operator, Property, Replacement};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::logic::{Clause, Entry, Formula, Operator, Property, Replacement};
 use crate::net::Net;
 
 /// A formula with more atoms than this is examined in coarser parts.

@@ -10,12 +10,12 @@ use super::files::OutputFile;
 use super::options::{Engine, Limits, NET_HELP, Program};
 use super::session::{Format, Session};
 use crate::analysis::{Context, Finding, Survey, Verification};
-use crate::ctl::{Entries, Entry, parse_contest_formulas, parse_entries, parse_entry};
-use crate::error::{Error, Result};
-use crate::model::{Model, extension, is_markup};
+use crate::base::error::{Error, Result};
+use crate::base::source::Source;
+use crate::front::model::{Model, extension, is_markup};
+use crate::logic::{Entries, Entry, parse_contest_formulas, parse_entries, parse_entry};
 use crate::net::Net;
 use crate::report::{Input, Outcome, html, runs, vcd};
-use crate::source::Source;
 
 #[derive(Args)]
 #[command(after_help = "\

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use anstyle::{AnsiColor, Style};
 use indicatif::ProgressBar;
 
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::report::Status;
 use crate::report::wording::printable;
 

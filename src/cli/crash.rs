@@ -5,7 +5,7 @@ use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
 use super::watchdog;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Of the first panic; any later one only follows from it.
 static CAUSE: OnceLock<Error> = OnceLock::new();

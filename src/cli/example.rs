@@ -9,7 +9,7 @@ use include_dir::{Dir, include_dir};
 use serde_json::json;
 
 use super::console;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::report::{Status, json};
 
 static NETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/nets");

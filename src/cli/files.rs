@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use same_file::Handle;
 
 use super::console;
-use crate::error::{Error, Result};
-use crate::model::extension;
+use crate::base::error::{Error, Result};
+use crate::front::model::extension;
 
 /// Of the files that people write, and that no option does.
 const SOURCE_EXTENSIONS: [&str; 5] = ["ctl", "pnml", "st", "tapn", "xml"];

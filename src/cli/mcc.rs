@@ -9,11 +9,11 @@ use super::console;
 use super::options::{Engine, Limits};
 use super::session::{Format, Session};
 use crate::analysis::{Answer, Context, Examination, Examiner};
-use crate::error::Error;
-use crate::model::Model;
+use crate::base::error::Error;
+use crate::base::settings::Settings;
+use crate::base::source::Source;
+use crate::front::model::Model;
 use crate::report::contest;
-use crate::settings::Settings;
-use crate::source::Source;
 
 #[derive(Args)]
 #[command(after_help = "\

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::budget::resident_bytes;
+use crate::base::budget::resident_bytes;
 
 pub const MB: u64 = 1 << 20;
 

@@ -17,7 +17,7 @@ mod watchdog;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::report::{Outcome, Status, json};
 
 #[derive(Parser)]

@@ -7,10 +7,10 @@ use std::time::Duration;
 use clap::Args;
 
 use super::memory;
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::model::Model;
-use crate::settings::{Levels, Order, Settings, Strategy};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::settings::{Levels, Order, Settings, Strategy};
+use crate::front::model::Model;
 
 pub const NET_HELP: &str =
     "A net in PNML, or a PLC program in Structured Text; may be gzipped, or - for standard input";

@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::options::{Limits, NET_HELP, Program};
 use super::session::{Format, Session};
+use crate::base::source::Source;
 use crate::report::saved;
-use crate::source::Source;
 
 #[derive(Args)]
 #[command(after_help = "\

@@ -8,9 +8,9 @@ use super::options::Limits;
 use super::watchdog::{self, Run};
 use super::{console, memory};
 use crate::analysis::Finding;
-use crate::budget::{Budget, Stop};
-use crate::error::{Error, ErrorKind, Result};
-use crate::model::Model;
+use crate::base::budget::{Budget, Stop};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::front::model::Model;
 use crate::report::text::{self, Narrator};
 use crate::report::{Outcome, Status, json};
 

@@ -8,12 +8,13 @@ use super::files::OutputFile;
 use super::options::{Engine, Limits, MATRIX_UNUSED, NET_HELP, Program};
 use super::session::{Format, Session};
 use crate::analysis::{Context, Fact, Finding};
-use crate::ctl::{Checker, Property, parse_formula};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::settings::Settings;
+use crate::base::source::Source;
+use crate::engine::symbolic::ctl::Checker;
+use crate::engine::symbolic::saturation::StateSpace;
+use crate::logic::{Property, parse_formula};
 use crate::report::picture::DiagramDot;
-use crate::saturation::StateSpace;
-use crate::settings::Settings;
-use crate::source::Source;
 
 /// Graphviz makes nothing readable of a larger diagram.
 const MAX_DRAWN_EDGES: usize = 5000;

@@ -12,8 +12,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::{self, PROGRESS};
 use super::memory::MB;
-use crate::budget::{Budget, Stop, resident_bytes};
-use crate::error::Error;
+use crate::base::budget::{Budget, Stop, resident_bytes};
+use crate::base::error::Error;
 use crate::report::Status;
 use crate::report::wording::grouped;
 

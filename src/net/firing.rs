@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::multiset::{MAX_TOKENS, Multiset, Tokens};
 use super::sort::Colour;
 use super::{Arc, ArcKind, Capacity, Net, PlaceId, TransitionId};
-use crate::budget::Stop;
+use crate::base::budget::Stop;
 
 /// The tokens of each place.
 pub type Marking = Vec<Multiset>;

@@ -19,7 +19,7 @@ use self::rules::Rules;
 use self::skeleton::{Finding, Skeleton};
 use self::walk::{Progress, Reach, Walk};
 use super::{Ending, Leg, Net, PlaceId, Trace};
-use crate::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop};
 
 /// The work between two looks at the budget, and of one walk's turn.
 const TURN: u64 = 2048;

@@ -16,7 +16,7 @@ use super::sort::Colour;
 use super::span::Span;
 use super::term::{Bag, Expr};
 use super::{ArcKind, Net, PlaceId, TransitionId};
-use crate::stack::with_stack;
+use crate::base::stack::with_stack;
 
 type Spans = SmallVec<[Span; 8]>;
 

@@ -9,7 +9,7 @@ use super::{
     Arc, ArcKind, Arithmetic, BOOL, Bag, BindingSearch, Capacity, Colour, Comparison, Ending, Expr,
     MAX_TOKENS, Marking, Multiset, Net, SortKind, Span, Step, Tokens, Trace, Transition,
 };
-use crate::budget::Stop;
+use crate::base::budget::Stop;
 use crate::oracle::build::{Builder, arc, constants, give, take, var};
 use crate::oracle::cases::{Case, compare, for_bounded_nets, require};
 use crate::oracle::nets::Family;

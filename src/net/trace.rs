@@ -6,7 +6,7 @@ use super::firing::Marking;
 use super::search::BindingSearch;
 use super::sort::Colour;
 use super::{Net, TransitionId};
-use crate::budget::Stop;
+use crate::base::budget::Stop;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {

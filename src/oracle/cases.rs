@@ -13,9 +13,9 @@ use super::graph::Graph;
 use super::nets::{Family, random_net};
 use super::show::show_net;
 use super::terms::{one_in, pick};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
+use crate::base::settings::{Levels, Order, Settings, Strategy, Tuning};
 use crate::net::{Expr, Net};
-use crate::settings::{Levels, Order, Settings, Strategy, Tuning};
 
 /// A net with more markings is passed over.
 pub const MAX_MARKINGS: usize = 500;

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::graph::{Graph, is_observed};
-use crate::ctl::{Formula, Paths, Quantity};
+use crate::logic::{Formula, Paths, Quantity};
 use crate::net::{Marking, Net};
 
 /// A truth value for each marking of the graph. It means nothing for those that are not observed.

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::checker::value_of;
 use super::graph::Graph;
 use super::terms::{COMPARISONS, one_in, pick};
-use crate::ctl::{Formula, Linear, Paths, Quantity};
+use crate::logic::{Formula, Linear, Paths, Quantity};
 use crate::net::Net;
 
 pub struct Formulas<'a> {

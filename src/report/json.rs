@@ -8,8 +8,8 @@ use serde_json::ser::Formatter;
 use super::outcome::Outcome;
 use super::wording::is_unsafe;
 use crate::analysis::{Fact, Vacuity, Verdict};
-use crate::ctl::Explanation;
-use crate::error::{Error, ErrorKind};
+use crate::base::error::{Error, ErrorKind};
+use crate::logic::Explanation;
 use crate::net::{Ending, Net, Step, Trace, TransitionId};
 
 /// Raised only when a reader of the format before could misread the new one.

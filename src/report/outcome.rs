@@ -6,10 +6,10 @@ use num_bigint::BigUint;
 
 use super::saved::Replayed;
 use crate::analysis::{Fact, Finding, Origin, Size, Verdict};
-use crate::error::{Error, ErrorKind};
+use crate::base::error::{Error, ErrorKind};
+use crate::engine::symbolic::saturation::LevelProfile;
+use crate::front::plc::Matrix;
 use crate::net::Net;
-use crate::plc::Matrix;
-use crate::saturation::LevelProfile;
 
 /// The exit status of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::outcome::Outcome;
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
 use crate::net::Trace;
 
 pub struct Run<'a> {

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::json::FORMAT_VERSION;
-use crate::ctl::Names;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::source::Source;
+use crate::logic::Names;
 use crate::net::{Ending, Net, Step, Trace};
-use crate::source::Source;
 
 /// What became of one saved trace.
 #[derive(Clone, Debug, Serialize)]
@@ -159,8 +159,9 @@ fn resolve(net: &Net, names: &Names, step: &SavedStep) -> Result<Step, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::budget::Budget;
-    use crate::{fuzzing, pnml};
+    use crate::base::budget::Budget;
+    use crate::front::pnml;
+    use crate::fuzzing;
 
     const RESULT: &str = r#"{"format_version": 1, "states": "243", "properties": [
         {"name": "dines", "trace": {"loop_start": 0, "scans": 1, "steps": [

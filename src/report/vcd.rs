@@ -11,7 +11,7 @@ use super::escape::vcd_word;
 use super::outcome::Outcome;
 use super::runs::{Run, runs};
 use super::waveform::{self, Sample, Shape, Signal};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::net::{Colour, Identifiers, Net, ScanCycle};
 
 const UNITS: [(u128, TimescaleUnit); 3] =

@@ -6,10 +6,10 @@ use clap::ValueEnum;
 use hashbrown::{HashMap, HashSet};
 
 use super::rows::{Ending, Method, Row};
-use crate::model::Model;
+use crate::base::settings::{Levels, Order, Strategy};
+use crate::front::model::Model;
 use crate::net::Net;
 use crate::report::plot::{Curve, Plot, Sample};
-use crate::settings::{Levels, Order, Strategy};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Measure {

@@ -14,9 +14,9 @@ use indicatif::ProgressBar;
 use serde::Deserialize;
 
 use super::rows::{Ending, Figures, Method, Row};
+use crate::base::error::{Error, Result};
 use crate::cli::console::{self, PROGRESS};
 use crate::cli::options::{Limits, Program};
-use crate::error::{Error, Result};
 use crate::report::wording::printable;
 
 /// The child times itself, so this delays only the next run.

@@ -7,7 +7,7 @@ use super::TURN;
 use super::path::{Path, Proof};
 use super::rules::Rules;
 use super::walk::{Progress, Reach, Walk};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::net::Step;
 
 const OMITTING_WORK: u64 = 2_000_000;

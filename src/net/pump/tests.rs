@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::{Pump, PumpSearch};
-use crate::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop};
 use crate::net::{ArcKind, Bag, BindingSearch, Capacity, Comparison, Ending, Expr, Multiset, Net};
 use crate::oracle::build::{Builder, arc, equal, give, give_one, successor, take, take_one, var};
 use crate::oracle::cases::{MAX_MARKINGS, describe, seeds};

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use crate::ctl::{Checker, Explanation, Formula, Linear, Paths, Property, Quantity};
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
+use crate::base::settings::{Levels, Order, Settings};
+use crate::engine::symbolic::ctl::Checker;
+use crate::engine::symbolic::saturation::StateSpace;
+use crate::logic::{Explanation, Formula, Linear, Paths, Property, Quantity};
 use crate::net::{BOOL, Comparison, Expr, MAX_TOKENS, Multiset, SortKind};
 use crate::oracle::build::{
     Builder, constants, equal, give, give_one, successor, take, take_one, var,
 };
 use crate::oracle::cases::ample_budget;
-use crate::saturation::StateSpace;
-use crate::settings::{Levels, Order, Settings};
 
 fn explore(builder: Builder, settings: &Settings) -> StateSpace {
     StateSpace::explore(&Arc::new(builder.net), settings, &ample_budget()).unwrap()

@@ -9,10 +9,11 @@ mod verdicts;
 use fastrand::Rng;
 
 use super::cases::{Case, Finding, ample_budget, random_settings};
-use crate::ctl::{Checker, Property};
+use crate::base::settings::Settings;
+use crate::engine::symbolic::ctl::Checker;
+use crate::engine::symbolic::saturation::StateSpace;
+use crate::logic::Property;
 use crate::net::Net;
-use crate::saturation::StateSpace;
-use crate::settings::Settings;
 
 /// An engine that remembers no results takes exponential time, so only small nets get one.
 fn affordable(net: &Net, markings: usize, mut settings: Settings) -> Settings {

@@ -7,8 +7,10 @@ use clap::ValueEnum;
 use fastrand::Rng;
 
 use super::{affordable, on_space};
-use crate::budget::Budget;
-use crate::error::ErrorKind;
+use crate::base::budget::Budget;
+use crate::base::error::ErrorKind;
+use crate::base::settings::{Levels, Order, Settings, Strategy};
+use crate::engine::symbolic::saturation::StateSpace;
 use crate::net::{ArcKind, Bag, Ending, Expr, Fault, Marking, Net, PumpSearch};
 use crate::oracle::build::{Builder, arc, give, give_one, take, take_one};
 use crate::oracle::cases::{
@@ -18,8 +20,6 @@ use crate::oracle::cases::{
 use crate::oracle::graph::{Graph, is_observed};
 use crate::oracle::nets::{Family, random_net};
 use crate::oracle::terms::one_in;
-use crate::saturation::StateSpace;
-use crate::settings::{Levels, Order, Settings, Strategy};
 
 const FAMILIES: [Family; 3] = [Family::Coloured, Family::Plain, Family::Scan];
 

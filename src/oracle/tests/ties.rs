@@ -3,15 +3,15 @@
 use fastrand::Rng;
 
 use super::spaces::check_space;
-use crate::budget::Budget;
-use crate::encode::Planner;
-use crate::meter::Meter;
+use crate::base::budget::Budget;
+use crate::base::meter::Meter;
+use crate::base::settings::{Levels, Settings};
+use crate::engine::symbolic::encode::Planner;
 use crate::net::{Arithmetic, Comparison, Expr, Multiset, Net, PlaceId, ScanCycle};
 use crate::oracle::build::{Builder, equal, give, give_one, take, take_one, var};
 use crate::oracle::cases::{Case, describe, random_settings, seeds};
 use crate::oracle::nets::Family;
 use crate::oracle::terms::{one_in, pick};
-use crate::settings::{Levels, Settings};
 
 const PLACES: usize = 3;
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::{about, on_checker};
-use crate::ctl::{Checker, Explanation, Formula, Paths, Property};
+use crate::engine::symbolic::ctl::Checker;
+use crate::logic::{Explanation, Formula, Paths, Property};
 use crate::net::{Ending, Trace};
 use crate::oracle::cases::{Case, Finding, compare, for_bounded_nets, require};
 use crate::oracle::checker::{Oracle, Set, and, not};

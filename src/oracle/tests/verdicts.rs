@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::{about, on_checker};
-use crate::ctl::{Checker, Property};
+use crate::engine::symbolic::ctl::Checker;
+use crate::logic::Property;
 use crate::oracle::cases::{Case, Finding, compare, for_bounded_nets};
 use crate::oracle::checker::{Oracle, and, not, value_of};
 use crate::oracle::formulas::{Formulas, dual};

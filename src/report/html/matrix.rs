@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 
 use super::verdicts::tone;
 use crate::analysis::{Origin, Verdict};
-use crate::plc::{Failure, Matrix};
+use crate::front::plc::{Failure, Matrix};
 use crate::report::escape::Markup;
 
 const FAILURES: [(Failure, &str); 2] = [

@@ -12,7 +12,7 @@ use std::fmt::{self, Display, Formatter};
 use super::escape::Markup;
 use super::outcome::Outcome;
 use super::runs::{Run, runs};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use stage::Stage;
 
 /// The policy has the browser refuse every request, should a name ever get past the escaping.

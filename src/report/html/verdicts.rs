@@ -3,8 +3,8 @@
 use std::fmt::{self, Formatter};
 
 use crate::analysis::{Origin, Vacuity, Verdict};
-use crate::ctl::Explanation;
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
+use crate::logic::Explanation;
 use crate::report::escape::{Markup, Prose};
 use crate::report::outcome::Outcome;
 use crate::report::runs::Run;

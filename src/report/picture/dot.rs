@@ -4,9 +4,9 @@ use std::fmt::{self, Display, Formatter};
 
 use super::inscription::{self, Inscriber};
 use super::svg::count_symbol;
+use crate::engine::symbolic::saturation::DrawnLevel;
 use crate::net::{ArcKind, Net, Position};
 use crate::report::escape::dot_label;
-use crate::saturation::DrawnLevel;
 
 const FONTS: &str = r#"  graph [fontname="Helvetica"]
   node [fontname="Helvetica", fontsize=11]

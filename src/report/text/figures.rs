@@ -6,10 +6,10 @@ use std::io::{self, Write};
 use super::table::Table;
 use super::{BAD, GOOD, STRONG};
 use crate::analysis::Fact;
+use crate::engine::symbolic::saturation::{LevelProfile, NodeCounts};
 use crate::report::outcome::Outcome;
 use crate::report::saved::Replayed;
 use crate::report::wording::{counted, printable};
-use crate::saturation::{LevelProfile, NodeCounts};
 
 const BAR_CHARS: usize = 30;
 

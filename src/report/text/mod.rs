@@ -18,8 +18,8 @@ pub use figures::{write_figures, write_replays};
 use super::outcome::Outcome;
 use super::wording::{counted, describe, listed, printable};
 use crate::analysis::{Finding, Origin, Size, Vacuity, Verdict};
-use crate::ctl::Explanation;
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
+use crate::logic::Explanation;
 use crate::net::{Ending, Net, Trace};
 
 const GOOD: Style = AnsiColor::Green.on_default().bold();

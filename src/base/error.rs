@@ -1,0 +1,90 @@
+//! The one error type of the crate.
+
+use std::fmt;
+
+use crate::base::budget::Stop;
+use crate::net::Trace;
+
+/// The result of anything that can meet bad input or a limit.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no full answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file, a formula or an option is at fault.
+    Input,
+    /// The time limit was reached.
+    Time,
+    /// The memory limit was reached.
+    Memory,
+    /// The net has infinitely many markings.
+    Unbounded,
+    /// A program can store a value outside a subrange.
+    Overflow,
+    /// A place can hold more tokens than can be counted.
+    TooManyTokens,
+    /// The user stopped the run.
+    Interrupted,
+    /// One of the analyzer's checks on its own work failed.
+    Internal,
+}
+
+/// A failure, with a message that names its place and cause.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    trace: Option<Box<Trace>>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), trace: None }
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn internal(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Internal, format!("internal error, please report it: {message}"))
+    }
+
+    pub(crate) fn with_trace(mut self, trace: Trace) -> Self {
+        self.trace = Some(Box::new(trace));
+        self
+    }
+
+    /// The class of the failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The run that overflows a subrange or pumps a place.
+    pub(crate) fn trace(&self) -> Option<&Trace> {
+        self.trace.as_deref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Time => Self::new(ErrorKind::Time, "the time limit was reached"),
+            Stop::Memory => Self::new(ErrorKind::Memory, "the memory limit was reached"),
+            Stop::Interrupted => Self::new(ErrorKind::Interrupted, "interrupted"),
+            Stop::Tokens => {
+                Self::new(ErrorKind::TooManyTokens, "a place can hold more than 2^60 tokens")
+            }
+            Stop::Yield => Self::internal("a search was given up and never resumed"),
+        }
+    }
+}

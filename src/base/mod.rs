@@ -1,0 +1,11 @@
+//! What every other module may use. It knows nothing of nets.
+
+pub mod budget;
+pub mod error;
+pub mod interner;
+pub mod meter;
+pub mod settings;
+pub mod source;
+pub mod spelling;
+pub mod stack;
+pub mod xml;

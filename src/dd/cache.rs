@@ -1,0 +1,151 @@
+//! A lossy cache of results, in buckets of one cache line.
+//!
+//! In saturation a lost entry can cost a whole fixed point, so the cache doubles while it is
+//! filling up and memory allows, and a collection keeps every entry whose nodes survive.
+
+use super::store::{EMPTY, Marks, Node};
+use crate::base::budget::Budget;
+
+const FIRST_BUCKETS: usize = 64;
+
+#[derive(Clone, Copy)]
+struct Entry<const KEY: usize> {
+    /// The first word is a node, and [`EMPTY`] in a free entry.
+    key: [u32; KEY],
+    result: Node,
+}
+
+/// The newest entry comes first.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Bucket<const KEY: usize, const WAYS: usize>([Entry<KEY>; WAYS]);
+
+#[derive(Clone)]
+pub struct Cache<const KEY: usize, const WAYS: usize> {
+    buckets: Vec<Bucket<KEY, WAYS>>,
+    /// How many leading words of a key are nodes.
+    node_words: usize,
+    entries: usize,
+    grow_at: usize,
+    max_buckets: usize,
+    /// The cache stops growing once it has room for so many entries.
+    wanted: usize,
+}
+
+impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
+    const FREE: Entry<KEY> = Entry { key: [EMPTY; KEY], result: EMPTY };
+
+    pub fn new(node_words: usize, max_bits: u32) -> Self {
+        let max_buckets = 1 << max_bits.saturating_sub(2);
+        let mut cache = Self {
+            buckets: Vec::new(),
+            node_words,
+            entries: 0,
+            grow_at: 0,
+            max_buckets,
+            wanted: usize::MAX,
+        };
+        cache.resize(FIRST_BUCKETS.min(max_buckets));
+        cache
+    }
+
+    pub fn want(&mut self, entries: usize) {
+        (self.wanted, self.grow_at) = (entries, self.comfortable());
+    }
+
+    /// With more entries than this, full buckets begin to lose many.
+    fn comfortable(&self) -> usize {
+        self.buckets.len() * WAYS * 5 / 8
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.buckets[..])
+    }
+
+    #[inline]
+    fn index(&self, key: [u32; KEY]) -> usize {
+        const FACTORS: [u64; 4] = [
+            0x9E37_79B9_7F4A_7C15,
+            0xC2B2_AE3D_27D4_EB4F,
+            0xA076_1D64_78BD_642F,
+            0xE703_7ED1_A0B4_28DB,
+        ];
+        let terms = key.iter().zip(FACTORS).map(|(&word, by)| u64::from(word).wrapping_mul(by));
+        (terms.fold(0, u64::wrapping_add) >> 32) as usize & (self.buckets.len() - 1)
+    }
+
+    #[inline]
+    pub fn get(&self, key: [u32; KEY]) -> Option<Node> {
+        let bucket = &self.buckets[self.index(key)].0;
+        bucket.iter().find(|entry| entry.key == key).map(|entry| entry.result)
+    }
+
+    #[inline]
+    pub fn put(&mut self, key: [u32; KEY], result: Node, budget: &Budget) {
+        self.insert(Entry { key, result });
+        if self.entries >= self.grow_at {
+            self.grow(budget);
+        }
+    }
+
+    #[inline]
+    fn insert(&mut self, entry: Entry<KEY>) {
+        let index = self.index(entry.key);
+        let bucket = &mut self.buckets[index].0;
+        self.entries += usize::from(bucket[WAYS - 1].key[0] == EMPTY);
+        bucket.copy_within(..WAYS - 1, 1);
+        bucket[0] = entry;
+    }
+
+    #[cold]
+    fn grow(&mut self, budget: &Budget) {
+        let buckets = 2 * self.buckets.len();
+        // Nodes have the first claim on memory, so a cache leaves twice its size free.
+        let wanted = self.buckets.len() * WAYS < self.wanted && buckets <= self.max_buckets;
+        if wanted && budget.reserve(3 * 64 * buckets).is_ok() {
+            self.resize(buckets);
+            budget.memory_changed();
+        } else {
+            self.grow_at = usize::MAX;
+        }
+    }
+
+    fn resize(&mut self, buckets: usize) {
+        let mut larger = Vec::new();
+        if larger.try_reserve_exact(buckets).is_err() {
+            self.grow_at = usize::MAX;
+            return;
+        }
+        larger.resize(buckets, Bucket([Self::FREE; WAYS]));
+        let old = std::mem::replace(&mut self.buckets, larger);
+        (self.entries, self.grow_at) = (0, self.comfortable());
+        let entries = old.iter().flat_map(|bucket| bucket.0.iter().rev());
+        entries.filter(|entry| entry.key[0] != EMPTY).for_each(|&entry| self.insert(entry));
+    }
+
+    /// The results that are not marked although their operands are, and so may be asked for again.
+    pub fn wanted_results(&self, marks: &Marks) -> Vec<Node> {
+        let entries = self.buckets.iter().flat_map(|bucket| &bucket.0);
+        let wanted = |entry: &&Entry<KEY>| {
+            !marks.contains(entry.result)
+                && entry.key[..self.node_words].iter().all(|&node| marks.contains(node))
+        };
+        entries.filter(wanted).map(|entry| entry.result).collect()
+    }
+
+    pub fn retain_marked(&mut self, marks: &Marks) {
+        self.entries = 0;
+        for Bucket(bucket) in &mut self.buckets {
+            let mut kept = 0;
+            for at in 0..WAYS {
+                let entry = std::mem::replace(&mut bucket[at], Self::FREE);
+                let mut nodes = entry.key[..self.node_words].iter().chain([&entry.result]);
+                if entry.key[0] != EMPTY && nodes.all(|&node| marks.contains(node)) {
+                    bucket[kept] = entry;
+                    kept += 1;
+                }
+            }
+            self.entries += kept;
+        }
+    }
+}

@@ -1,0 +1,259 @@
+//! Quasi-reduced multi-valued decision diagrams. This module knows nothing of nets.
+//!
+//! Garbage is collected only in [`Forest::safe_point`]. There, a node survives if a [`Set`] holds
+//! it or an edge on [`Forest::stack`] leads to it. The set operations have no safe point inside, so
+//! they protect nothing; a routine that has one keeps its unfinished node on the stack anyway.
+
+mod cache;
+mod count;
+mod filter;
+mod flat;
+mod operations;
+mod store;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use cache::Cache;
+pub use count::Count;
+pub use filter::LinearSum;
+pub use flat::Flat;
+pub use store::{EMPTY, Edge, Node, State, TERMINAL};
+use store::{Marks, Store};
+
+use crate::base::budget::Stop;
+use crate::base::meter::Meter;
+use crate::base::settings::Tuning;
+
+/// No collection happens below this many cells (of 8 bytes).
+const FIRST_COLLECTION: usize = 1 << 22;
+
+/// A set operation is cheap to redo, and a larger cache for them measured no faster.
+const MAX_PAIR_BITS: u32 = 22;
+
+/// A set of vectors of local states, kept alive for as long as a clone of this exists.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Set(Arc<Node>);
+
+impl Set {
+    pub fn node(&self) -> Node {
+        *self.0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self.0 == EMPTY
+    }
+}
+
+#[derive(Clone)]
+pub struct Forest {
+    store: Store,
+    /// The edges of the nodes under construction, the deepest last.
+    pub stack: Vec<Edge>,
+    /// Results for two nodes and an operator.
+    pairs: Cache<3, 4>,
+    /// Results for a node and two words of the caller's.
+    pub unary: Cache<3, 4>,
+    /// Results for two nodes and two words of the caller's.
+    pub binary: Cache<4, 3>,
+    pub meter: Meter,
+    held: Vec<Set>,
+    always_collect: bool,
+    collect_at: usize,
+    /// The live nodes are next counted when so many are stored.
+    census_at: usize,
+    peak: usize,
+}
+
+impl Forest {
+    pub fn new(meter: Meter, tuning: &Tuning) -> Self {
+        Self {
+            store: Store::new(),
+            stack: Vec::new(),
+            pairs: Cache::new(2, tuning.max_cache_bits.min(MAX_PAIR_BITS)),
+            unary: Cache::new(1, tuning.max_cache_bits),
+            binary: Cache::new(2, tuning.max_cache_bits),
+            meter,
+            held: Vec::new(),
+            always_collect: tuning.always_collect,
+            collect_at: if tuning.always_collect { 0 } else { FIRST_COLLECTION },
+            census_at: usize::MAX,
+            peak: 0,
+        }
+    }
+
+    #[inline]
+    pub fn edges(&self, node: Node) -> &[Edge] {
+        self.store.edges(node)
+    }
+
+    /// Where a node's edges lie, for a loop that makes nodes as it goes: see [`Self::edge`].
+    #[inline]
+    pub fn positions(&self, node: Node) -> std::ops::Range<usize> {
+        self.store.positions(node)
+    }
+
+    #[inline]
+    pub fn edge(&self, position: usize) -> Edge {
+        self.store.edge(position)
+    }
+
+    #[inline]
+    pub fn child(&self, node: Node, state: State) -> Node {
+        let edges = self.edges(node);
+        edges.binary_search_by_key(&state, |edge| edge.state).map_or(EMPTY, |at| edges[at].child)
+    }
+
+    /// Puts an edge on the stack, unless it leads to the empty set.
+    #[inline]
+    pub fn push(&mut self, state: State, child: Node) {
+        if child != EMPTY {
+            self.stack.push(Edge { state, child });
+        }
+    }
+
+    /// Pops the edges from `base` on, which are sorted, and returns their node.
+    #[inline]
+    pub fn finish(&mut self, base: usize) -> Result<Node, Stop> {
+        let node = self.store.make(&self.stack[base..], self.meter.budget());
+        self.stack.truncate(base);
+        node
+    }
+
+    /// As [`Self::finish`]. A result is often one of its operands, which spares asking the unique table.
+    #[inline]
+    pub fn finish_like<const N: usize>(
+        &mut self,
+        base: usize,
+        operands: [Node; N],
+    ) -> Result<Node, Stop> {
+        let same = operands.into_iter().find(|&node| self.edges(node) == &self.stack[base..]);
+        let Some(operand) = same else { return self.finish(base) };
+        self.stack.truncate(base);
+        Ok(operand)
+    }
+
+    pub fn hold(&mut self, node: Node) -> Set {
+        if self.held.len() == self.held.capacity() {
+            self.forget_dropped();
+            self.held.reserve(self.held.len());
+        }
+        self.held.push(Set(Arc::new(node)));
+        self.held[self.held.len() - 1].clone()
+    }
+
+    /// Readies the forest for an operation on held sets, whatever an aborted one left behind.
+    pub fn begin(&mut self) -> Result<(), Stop> {
+        self.stack.clear();
+        self.safe_point();
+        self.meter.spend(1)
+    }
+
+    /// The set of one vector, given from the top level down.
+    pub fn singleton(&mut self, vector: &[State]) -> Result<Set, Stop> {
+        self.begin()?;
+        let mut node = TERMINAL;
+        for &state in vector.iter().rev() {
+            self.push(state, node);
+            node = self.finish(0)?;
+        }
+        Ok(self.hold(node))
+    }
+
+    pub fn contains(&self, set: &Set, vector: &[State]) -> bool {
+        vector.iter().fold(set.node(), |node, &state| self.child(node, state)) == TERMINAL
+    }
+
+    /// One vector of a set that is not empty.
+    pub fn pick(&self, set: &Set) -> Vec<State> {
+        let first = |node: Node| self.edges(node).first().copied();
+        let path = std::iter::successors(first(set.node()), |edge| first(edge.child));
+        path.map(|edge| edge.state).collect()
+    }
+
+    /// The vectors of the set whose top level has this state.
+    pub fn starting_with(&mut self, set: &Set, state: State) -> Result<Set, Stop> {
+        self.begin()?;
+        self.push(state, self.child(set.node(), state));
+        let node = self.finish(0)?;
+        Ok(self.hold(node))
+    }
+
+    /// Tells the caches that only about so many of the latest results will be asked for again. A
+    /// cache that fits the processor's is several times as fast.
+    pub fn expect_reuse_of(&mut self, results: usize) {
+        self.pairs.want(results);
+        self.unary.want(results);
+    }
+
+    /// About the memory that the nodes and caches take.
+    pub fn bytes(&self) -> usize {
+        8 * self.store.cells()
+            + 8 * self.store.nodes()
+            + self.pairs.bytes()
+            + self.unary.bytes()
+            + self.binary.bytes()
+    }
+
+    /// The most live nodes seen at a collection or a census.
+    pub fn peak(&self) -> usize {
+        self.peak
+    }
+
+    /// Counts the live nodes each time that as many new ones have been made as were last alive.
+    pub fn measure_peak(&mut self, on: bool) {
+        self.census_at = if on { 0 } else { usize::MAX };
+    }
+
+    #[inline]
+    pub fn safe_point(&mut self) {
+        if self.store.used_cells() >= self.collect_at {
+            self.collect();
+        } else if self.store.nodes() >= self.census_at {
+            self.census();
+        }
+    }
+
+    fn forget_dropped(&mut self) {
+        self.held.retain(|set| Arc::strong_count(&set.0) > 1);
+    }
+
+    #[cold]
+    fn census(&mut self) -> Marks {
+        self.forget_dropped();
+        let mut marks = self.store.no_marks();
+        let roots = self.held.iter().map(Set::node).chain(self.stack.iter().map(|edge| edge.child));
+        self.store.mark(&mut marks, roots);
+        self.peak = self.peak.max(marks.nodes);
+        if self.census_at != usize::MAX {
+            // The second term pays for clearing the marks.
+            self.census_at = self.store.nodes() + 1 + marks.nodes + self.store.cells() / 512;
+        }
+        marks
+    }
+
+    #[cold]
+    fn collect(&mut self) {
+        let mut marks = self.census();
+        let stored = self.store.nodes();
+        let free_cells = self.meter.budget().memory_left().map_or(usize::MAX, |b| b as usize / 32);
+        if !self.always_collect && free_cells > self.store.cells() / 4 {
+            let wanted = [self.unary.wanted_results(&marks), self.binary.wanted_results(&marks)];
+            self.store.mark(&mut marks, wanted.into_iter().flatten());
+        }
+        self.pairs.retain_marked(&marks);
+        self.unary.retain_marked(&marks);
+        self.binary.retain_marked(&marks);
+        let cells = self.store.cells();
+        self.store.sweep(&marks);
+        if self.census_at != usize::MAX {
+            self.census_at -= stored - self.store.nodes();
+        }
+        if !self.always_collect {
+            let used = self.store.used_cells();
+            let affordable = cells.saturating_add(free_cells).max(used + used / 4);
+            self.collect_at = (3 * used).max(self.collect_at).min(affordable);
+        }
+    }
+}

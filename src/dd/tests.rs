@@ -1,0 +1,71 @@
+//! Every set of vectors over two levels of two states, against its bit mask.
+
+use super::{Count, EMPTY, Forest, LinearSum, Set, State};
+use crate::base::budget::Budget;
+use crate::base::meter::Meter;
+use crate::base::settings::Tuning;
+
+const VECTORS: [[State; 2]; 4] = [[0, 2], [0, 3], [1, 2], [1, 3]];
+
+/// A forest as it usually is, and one that forgets all that it may.
+fn forests() -> [Forest; 2] {
+    let harsh = Tuning { max_cache_bits: 1, always_collect: true, ..Tuning::default() };
+    [Tuning::default(), harsh].map(|tuning| Forest::new(Meter::new(&Budget::unlimited()), &tuning))
+}
+
+fn members(mask: u32) -> impl Iterator<Item = [State; 2]> {
+    (0..4).filter(move |bit| mask >> bit & 1 == 1).map(|bit| VECTORS[bit])
+}
+
+fn set_of(forest: &mut Forest, vectors: impl Iterator<Item = [State; 2]>) -> Set {
+    let empty = forest.hold(EMPTY);
+    vectors.fold(empty, |set, vector| {
+        let one = forest.singleton(&vector).unwrap();
+        forest.union(&set, &one).unwrap()
+    })
+}
+
+#[test]
+fn operations_give_the_one_node_of_their_result() {
+    for forest in &mut forests() {
+        for (a, b) in (0..16).flat_map(|a| (0..16).map(move |b| (a, b))) {
+            let (left, right) = (set_of(forest, members(a)), set_of(forest, members(b)));
+            assert_eq!(forest.union(&left, &right), Ok(set_of(forest, members(a | b))));
+            assert_eq!(forest.intersection(&left, &right), Ok(set_of(forest, members(a & b))));
+            assert_eq!(forest.difference(&left, &right), Ok(set_of(forest, members(a & !b))));
+        }
+    }
+}
+
+#[test]
+fn counts_and_filters_agree_with_the_members() {
+    let sum = LinearSum { depths: 2, value: &i128::from };
+    for forest in &mut forests() {
+        for (mask, bound) in (0..16).flat_map(|mask| (1..5).map(move |bound| (mask, bound))) {
+            let set = set_of(forest, members(mask));
+            let count = forest.flatten(&set).unwrap().count(&mut forest.meter, |_| Count::ONE);
+            assert_eq!(count, Ok(Count::Small(mask.count_ones().into())));
+            let within = set_of(forest, members(mask).filter(|[a, b]| a + b <= bound));
+            assert_eq!(forest.at_most(&set, &sum, bound.into()), Ok(within));
+        }
+    }
+}
+
+#[test]
+fn collection_reuses_the_room_of_dropped_sets() {
+    let [_, mut forest] = forests();
+    let kept = set_of(&mut forest, members(0b1001));
+    for state in 4..10_000 {
+        forest.singleton(&[state, state + 10_000]).unwrap();
+    }
+    assert!(forest.store.cells() < 32, "{} cells", forest.store.cells());
+    assert_eq!(kept, set_of(&mut forest, members(0b1001)));
+}
+
+#[test]
+fn counts_pass_128_bits_exactly() {
+    let mut count = Count::Small(u128::MAX);
+    count.add(&Count::ONE);
+    assert_eq!(count, Count::Small(1 << 64).times(&Count::Small(1 << 64)));
+    assert_eq!(num_bigint::BigUint::from(count), num_bigint::BigUint::from(2_u8).pow(128));
+}

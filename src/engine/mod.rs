@@ -1,0 +1,3 @@
+//! The engines. None imports another, and none knows a file format.
+
+pub mod symbolic;

@@ -1,0 +1,198 @@
+//! Folds a wide transition's relation out of its guard MDD, without listing the bindings.
+//!
+//! The guard is walked from the top. A piece joins the relation at the depth of its last variable,
+//! and the relation below a guard node is remembered by that node and by the variables above it that
+//! are still in use. So 40 independent variables cost 40 steps, not 2^40.
+
+use hashbrown::HashMap;
+
+use super::analysis::Analysis;
+use super::counter::{Adder, Counter};
+use super::digitwise;
+use super::guard::{Guard, GuardForest};
+use super::pieces::Piece;
+use super::relation::{Level, Merge, NEVER, Product, Relation, Relations};
+use super::rule::Rule;
+use super::ties::Ties;
+use crate::base::budget::Stop;
+use crate::base::meter::Meter;
+use crate::net::{Colour, Span};
+
+/// A span of more colours is cut at the halves of its variable's, so that overlapping spans share.
+const UNCUT_SPAN: i64 = 16;
+
+struct Fold<'a> {
+    analysis: &'a Analysis<'a>,
+    forest: &'a GuardForest,
+    ties: Option<&'a Ties>,
+    relations: &'a mut Relations,
+    meter: &'a mut Meter,
+    level_of: &'a [Level],
+    /// The pieces that are complete once so many variables are bound.
+    ready: Vec<Vec<&'a Piece<'a>>>,
+    /// For each variable, the counter that it is. Its pieces are not among the ready ones.
+    counters: Vec<Option<Counter>>,
+    /// For each variable, the last entry of `ready` that uses it.
+    last_use: Vec<usize>,
+    binding: Vec<Colour>,
+    known: HashMap<(usize, Guard, Option<Span>, Vec<Colour>), Relation>,
+}
+
+/// The effects of all bindings, with how many have each.
+pub fn fold(
+    analysis: &Analysis,
+    (rule, forest): (&Rule, &GuardForest),
+    relations: &mut Relations,
+    meter: &mut Meter,
+    level_of: &[Level],
+) -> Result<Relation, Stop> {
+    let variables = forest.order().len();
+    let (mut ready, mut last_use) = (vec![Vec::new(); variables + 1], vec![0; variables]);
+    let counters: Vec<_> = (0..variables)
+        .map(|v| Counter::of(analysis.net, &analysis.slots, &rule.pieces, v))
+        .collect();
+    let plain = |piece: &&Piece| {
+        piece.variables.iter().all(|&variable| counters[variable].is_none())
+            && !rule.ties.as_ref().is_some_and(|ties| ties.binds(piece))
+    };
+    for piece in rule.pieces.iter().filter(plain) {
+        let bound = forest.depths_of(&piece.variables).last().map_or(0, |depth| depth + 1);
+        ready[bound].push(piece);
+        piece.variables.iter().for_each(|&v| last_use[v] = last_use[v].max(bound));
+    }
+    let (binding, known) = (vec![0; variables], HashMap::new());
+    let mut fold = Fold {
+        analysis,
+        forest,
+        ties: rule.ties.as_deref(),
+        relations,
+        meter,
+        level_of,
+        ready,
+        counters,
+        last_use,
+        binding,
+        known,
+    };
+    let summed = fold.bound(0, rule.guard)?;
+    Ok(relations.rewrite(meter, Merge::Sum, &[summed], &|changes| analysis.complete(changes))?[0])
+}
+
+impl Fold<'_> {
+    /// The pieces from `ready[depth]` on, with the variables above `depth` bound.
+    fn bound(&mut self, depth: usize, guard: Guard) -> Result<Relation, Stop> {
+        let (pieces, mut changes) = (self.ready[depth].iter().copied(), Vec::new());
+        if !self.analysis.sum(
+            pieces,
+            &self.binding,
+            |slot| self.level_of[slot as usize],
+            &mut changes,
+        ) {
+            return Ok(NEVER);
+        }
+        self.meter.spend(2 + changes.len())?;
+        let here = self.relations.chain(&changes, self.level_of);
+        if depth == self.binding.len() {
+            return Ok(here);
+        }
+        let below = self.remembered(depth, guard, None, |fold| {
+            let mut parts = Vec::new();
+            if let (Some(ties), 0) = (fold.ties, depth) {
+                return fold.tied(ties, guard, &mut Vec::new(), &mut parts).map(|()| parts);
+            }
+            let whole = fold.forest.span(fold.forest.order()[depth]);
+            for (span, child) in fold.forest.live_edges(guard, depth) {
+                fold.cover(depth, child, span, whole, &mut parts)?;
+            }
+            Ok(parts)
+        })?;
+        self.relations.product(self.meter, Product::Beside, here, below)
+    }
+
+    /// Appends a relation for each way through the levels of the ties that begins with `path`.
+    fn tied(
+        &mut self,
+        ties: &Ties,
+        guard: Guard,
+        path: &mut Vec<Span>,
+        parts: &mut Vec<Relation>,
+    ) -> Result<(), Stop> {
+        if path.len() < ties.comparisons.len() + ties.variables.len() {
+            for (span, child) in self.forest.live_edges(guard, path.len()) {
+                path.push(span);
+                self.tied(ties, child, path, parts)?;
+                path.pop();
+            }
+            return Ok(());
+        }
+        let (truths, spans) = path.split_at(ties.comparisons.len());
+        let own = digitwise::relation(&mut self.adder(), ties, truths, spans)?;
+        let below = self.bound(path.len(), guard)?;
+        parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
+        Ok(())
+    }
+
+    fn adder(&mut self) -> Adder<'_> {
+        let (slots, level_of) = (&self.analysis.slots, self.level_of);
+        Adder { slots, level_of, relations: self.relations, meter: self.meter }
+    }
+
+    /// Appends relations that add up to those of the colours in both `span` and `block`.
+    fn cover(
+        &mut self,
+        depth: usize,
+        child: Guard,
+        span: Span,
+        block: Span,
+        parts: &mut Vec<Relation>,
+    ) -> Result<(), Stop> {
+        let variable = self.forest.order()[depth];
+        let span = Span { low: span.low.max(block.low), high: span.high.min(block.high) };
+        if let Some(counter) = self.counters[variable] {
+            let net = self.analysis.net;
+            let sort = &net.sorts[net.places[counter.place].sort];
+            let own = self.adder().relation(counter, sort, span)?;
+            let below = self.bound(depth + 1, child)?;
+            parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
+        } else if self.last_use[variable] == 0 {
+            let each = self.bound(depth + 1, child)?;
+            parts.push(self.relations.scale(self.meter, each, span.high.abs_diff(span.low) + 1)?);
+        } else if span.high - span.low < UNCUT_SPAN {
+            for colour in span.low..=span.high {
+                self.binding[variable] = colour;
+                parts.push(self.bound(depth + 1, child)?);
+            }
+        } else if span == block {
+            parts.push(self.remembered(depth, child, Some(block), |fold| {
+                let mut halves = Vec::new();
+                for half in block.halves() {
+                    fold.cover(depth, child, half, half, &mut halves)?;
+                }
+                Ok(halves)
+            })?);
+        } else {
+            for half in block.halves() {
+                self.cover(depth, child, span, half, parts)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn remembered(
+        &mut self,
+        depth: usize,
+        guard: Guard,
+        block: Option<Span>,
+        parts: impl FnOnce(&mut Self) -> Result<Vec<Relation>, Stop>,
+    ) -> Result<Relation, Stop> {
+        let in_use = self.forest.order()[..depth].iter().filter(|&&v| self.last_use[v] > depth);
+        let key = (depth, guard, block, in_use.map(|&variable| self.binding[variable]).collect());
+        if let Some(&known) = self.known.get(&key) {
+            return Ok(known);
+        }
+        let parts = parts(self)?;
+        let sum = self.relations.merge(self.meter, Merge::Sum, parts)?;
+        self.known.insert(key, sum);
+        Ok(sum)
+    }
+}

@@ -1,0 +1,5 @@
+//! The engine that works on decision diagrams.
+
+pub mod ctl;
+pub mod encode;
+pub mod saturation;

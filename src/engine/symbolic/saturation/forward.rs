@@ -1,0 +1,152 @@
+//! Forward saturation, and the plain image as its special case.
+//!
+//! `fire(node, relation, closure)` is the least set that holds the node's image under `relation` and
+//! is closed under `closure`. Each child is closed under what `closure` can do below while this level
+//! stays put, and a union of closed sets is closed, so only the moves of this level are iterated.
+//! With a relation as the closure, and not a level, this is generalized saturation (Molnar and
+//! Majzik, 2019); the classic kind differs only in what the rows count as staying put.
+
+use crate::base::budget::Stop;
+use crate::dd::{EMPTY, Edge, Forest, Node, State};
+use crate::engine::symbolic::encode::{IDENTITY, Level, NEVER, Relation, Relations};
+
+/// Where a local state's edge is on the stack. One node is under construction for each level, so one
+/// seat for each state is enough; a stale one is told by the edge that it points at.
+#[derive(Clone, Copy, Default)]
+pub struct Seat {
+    position: u32,
+    /// The child has grown since its moves were last fired.
+    grown: bool,
+}
+
+pub struct Forward<'a> {
+    pub relations: &'a mut Relations,
+    pub forest: &'a mut Forest,
+    pub seats: &'a mut Vec<Seat>,
+}
+
+impl Forward<'_> {
+    /// Neither the node nor the relation is empty.
+    #[inline(always)]
+    pub fn fire(
+        &mut self,
+        level: Level,
+        node: Node,
+        relation: Relation,
+        closure: Relation,
+    ) -> Result<Node, Stop> {
+        // In classic saturation the closure depends on the level alone, so the node is closed.
+        let closed = || closure <= IDENTITY || !self.relations.is_generalized();
+        if level == 0 || (relation == IDENTITY && closed()) {
+            return Ok(node);
+        }
+        match self.forest.unary.get([node, relation, closure]) {
+            Some(known) => Ok(known),
+            None => self.build(level, node, relation, closure),
+        }
+    }
+
+    fn build(
+        &mut self,
+        level: Level,
+        node: Node,
+        relation: Relation,
+        closure: Relation,
+    ) -> Result<Node, Stop> {
+        self.forest.push(State::MAX, node);
+        self.forest.safe_point();
+        let (base, positions) = (self.forest.stack.len(), self.forest.positions(node));
+        self.forest.meter.spend(1 + positions.len() / 4)?;
+        for position in positions {
+            let Edge { state, child } = self.forest.edge(position);
+            let row = self.relations.row(&mut self.forest.meter, relation, level, state)?;
+            if row.stay != NEVER {
+                self.step(level, base, child, (state, row.stay), closure)?;
+            }
+            for at in row.moves() {
+                let next = self.relations.move_at(at);
+                self.step(level, base, child, (next.to, next.below), closure)?;
+            }
+        }
+        if self.relations.level(closure) == level {
+            self.close(level, base, closure)?;
+        }
+        self.forest.stack[base..].sort_unstable_by_key(|edge| edge.state);
+        let result = self.forest.finish_like(base, [node])?;
+        self.forest.stack.pop();
+        self.forest.unary.put([node, relation, closure], result, self.forest.meter.budget());
+        if self.relations.is_generalized() && closure > IDENTITY && result != EMPTY {
+            let key = [result, IDENTITY, closure];
+            if self.forest.unary.get(key).is_none() {
+                self.forest.unary.put(key, result, self.forest.meter.budget());
+            }
+        }
+        Ok(result)
+    }
+
+    /// Fires the moves of the closure from the edges that have grown, until none has.
+    ///
+    /// The newest such edge goes first. Where tokens drain from a level, that finishes the far end
+    /// before the edges that feed it fire again; sweeps in turn take three to ten times the work.
+    fn close(&mut self, level: Level, base: usize, closure: Relation) -> Result<(), Stop> {
+        let mut end = self.forest.stack.len();
+        while end > base {
+            let position = end - 1;
+            let state = self.forest.stack[position].state;
+            end = position;
+            if !std::mem::take(&mut self.seats[state as usize].grown) {
+                continue;
+            }
+            for at in self.relations.row(&mut self.forest.meter, closure, level, state)?.moves() {
+                let (next, child) = (self.relations.move_at(at), self.forest.stack[position].child);
+                if let Some(grown) =
+                    self.step(level, base, child, (next.to, next.below), closure)?
+                {
+                    end = end.max(grown + 1);
+                }
+            }
+            self.forest.meter.spend(1)?;
+        }
+        Ok(())
+    }
+
+    /// Fires `below` on `child`, and adds the result to the edge of `to`. Returns its position if it grew.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        level: Level,
+        base: usize,
+        child: Node,
+        (to, below): (State, Relation),
+        closure: Relation,
+    ) -> Result<Option<usize>, Stop> {
+        let closure_below = if self.relations.is_generalized() {
+            self.relations.row(&mut self.forest.meter, closure, level, to)?.stay
+        } else {
+            self.relations.rest(closure, level)
+        };
+        let fired = self.fire(level - 1, child, below, closure_below)?;
+        if fired == EMPTY {
+            return Ok(None);
+        }
+        if to as usize >= self.seats.len() {
+            self.seats.resize(self.relations.state_count(), Seat::default());
+        }
+        let mut position = self.seats[to as usize].position as usize;
+        match self.forest.stack.get(position) {
+            Some(&Edge { state, child: held }) if state == to && position >= base => {
+                let united = self.forest.unite_nodes(held, fired)?;
+                if united == held {
+                    return Ok(None);
+                }
+                self.forest.stack[position].child = united;
+            }
+            _ => {
+                position = self.forest.stack.len();
+                self.forest.push(to, fired);
+            }
+        }
+        self.seats[to as usize] = Seat { position: position as u32, grown: true };
+        Ok(Some(position))
+    }
+}

@@ -1,0 +1,5 @@
+//! The readers of nets and programs.
+
+pub mod model;
+pub mod plc;
+pub mod pnml;

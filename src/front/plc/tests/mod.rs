@@ -1,0 +1,61 @@
+//! Tests of the compiler and of matrices, and what they share.
+
+mod arithmetic;
+mod case_studies;
+mod generator;
+mod graph;
+mod interpreter;
+mod language;
+mod matrices;
+mod model;
+mod random;
+mod refusals;
+
+use std::sync::Arc;
+
+use super::{Controller, MatrixChecker};
+use crate::base::budget::Budget;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::settings::Settings;
+use crate::base::source::Source;
+use crate::engine::symbolic::saturation::StateSpace;
+use crate::net::Net;
+
+/// A whole file, in which `program` starts on line 2. A scan takes 100 ms.
+fn file(units: &str, program: &str) -> String {
+    format!(
+        "{units} PROGRAM Main\n{program}\nEND_PROGRAM CONFIGURATION c RESOURCE r ON PLC \
+         TASK t (INTERVAL := T#100ms, PRIORITY := 0); PROGRAM p WITH t : Main; END_RESOURCE \
+         END_CONFIGURATION"
+    )
+}
+
+/// The first line of the message with which the input is refused.
+fn refusal(compiled: Result<Controller>) -> String {
+    let error = compiled.err().expect("the input is accepted");
+    assert_eq!(error.kind(), ErrorKind::Input, "{error}");
+    error.to_string().lines().next().unwrap().into()
+}
+
+fn compile_with(
+    program: &str,
+    settings: &[(&str, &str)],
+    matrix: Option<&str>,
+) -> Result<Controller> {
+    let settings: Vec<_> = settings.iter().map(|&(name, to)| (name.into(), to.into())).collect();
+    let matrix = matrix.map(|text| Source::new("m.csv", text));
+    Controller::compile(&Source::new("p.st", program), &settings, matrix.as_ref())
+}
+
+fn explore(net: &Arc<Net>, settings: &Settings) -> Result<StateSpace> {
+    StateSpace::explore(net, settings, &Budget::unlimited())
+}
+
+fn matrix_verdicts(checker: &mut MatrixChecker) -> Result<Vec<bool>> {
+    let mut verdicts = Vec::new();
+    checker.decide_all(&mut |index, holds| {
+        assert_eq!(index, verdicts.len());
+        verdicts.push(holds);
+    })?;
+    Ok(verdicts)
+}

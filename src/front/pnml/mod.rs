@@ -1,0 +1,46 @@
+//! PNML: the standard and the editors' dialects in, the standard out.
+//!
+//! Reading has three steps. [`draft`] finds the nodes and their standard labels, [`dialects`]
+//! amends that draft where an editor means something else, and [`build`] checks and types it.
+
+mod build;
+mod declarations;
+mod dialects;
+mod draft;
+mod labels;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use crate::base::xml;
+
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::source::Source;
+use crate::net::Net;
+use draft::Draft;
+pub use write::write;
+
+/// A net, and what was assumed in reading it.
+#[derive(Debug)]
+pub struct Reading {
+    pub net: Net,
+    /// The editor whose dialect was recognised.
+    pub editor: Option<&'static str>,
+    pub warnings: Vec<String>,
+}
+
+pub fn read(source: &Source, budget: &Budget) -> Result<Reading> {
+    let document = xml::parse(source, budget)?;
+    let read = || {
+        let mut draft = Draft::new(document.root_element(), budget)?;
+        let editor = dialects::adapt(&mut draft)?;
+        let net = build::net(&draft)?;
+        if net.places.iter().all(|place| place.initial.is_empty()) {
+            draft.warn("the net has no tokens in its initial marking");
+        }
+        Ok(Reading { net, editor, warnings: draft.warnings })
+    };
+    read().map_err(|refusal: xml::Refusal| refusal.into_error(source, &document))
+}

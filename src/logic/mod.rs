@@ -1,0 +1,20 @@
+//! Formulas: their syntax, parsers and printing. No engine is known here.
+
+mod clause;
+mod contest;
+mod entry;
+mod explanation;
+mod formula;
+mod lexer;
+mod names;
+mod parser;
+mod printer;
+mod relation;
+
+pub use clause::{Clause, Operator, Replacement};
+pub use contest::{parse_contest_bounds, parse_contest_formulas};
+pub use entry::{Entries, Entry};
+pub use explanation::Explanation;
+pub use formula::{Formula, Linear, Paths, Property, Quantity};
+pub use names::Names;
+pub use parser::{parse_entries, parse_entry, parse_formula, parse_properties};

@@ -1,0 +1,3 @@
+//! What is known of a net without running it.
+
+mod unfold;

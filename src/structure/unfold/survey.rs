@@ -1,0 +1,181 @@
+//! Finds a superset of the colours that arrive in each place, and of the bindings that fire.
+//!
+//! Bindings are sought in one marking, the supply, which has the true tokens of each place that
+//! never changes and plenty of each colour found so far in the others. It grows to a fixed point.
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow::{Break, Continue};
+
+use hashbrown::HashSet;
+
+use super::{MAX_NODES, STEPS_BETWEEN_CHECKS, colours_of, too_large};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::net::{
+    Arc, ArcKind, Bag, BindingSearch, Colour, DOT, MAX_TOKENS, Marking, Multiset, Net, Place,
+    PlaceId, TransitionId,
+};
+
+/// After so many bindings a place that still gains colours gets them all, since a counter would
+/// otherwise take a round for each of its values.
+const WORK_BEFORE_WIDENING: usize = 200_000;
+const MAX_WIDENED_COLOURS: i64 = 1 << 17;
+
+type Binding = Box<[Colour]>;
+
+/// Gives the final supply, and the bindings of each transition in it.
+pub fn run(net: &Net, budget: &Budget) -> Result<(Marking, Vec<Vec<Binding>>)> {
+    let mut supply = first_supply(net);
+    let net = &relaxed(net);
+    let (search, readers) = (BindingSearch::new(net), readers(net));
+    let mut bindings = vec![Vec::new(); net.transitions.len()];
+    let mut queued = vec![true; net.transitions.len()];
+    let mut queue: VecDeque<_> = (0..net.transitions.len()).collect();
+    let (mut places, mut transitions, mut work) = (0, 0, 0);
+    let mut count_places = |more: usize, place: PlaceId| {
+        places += more;
+        if places > MAX_NODES {
+            Err(too_large(MAX_NODES, "places", &net.places[place].id))
+        } else {
+            Ok(())
+        }
+    };
+    for (place, tokens) in supply.iter().enumerate() {
+        count_places(tokens.entries().len(), place)?;
+    }
+    while let Some(id) = queue.pop_front() {
+        queued[id] = false;
+        transitions -= std::mem::take(&mut bindings[id]).len();
+        bindings[id] = list_bindings(&search, &supply, id, MAX_NODES - transitions, budget)?;
+        transitions += bindings[id].len();
+        work += bindings[id].len();
+        if transitions > MAX_NODES {
+            return Err(too_large(MAX_NODES, "transitions", &net.transitions[id].id));
+        }
+        for &Arc { place, ref kind } in &net.transitions[id].arcs {
+            let ArcKind::Output(bag) = kind else { continue };
+            let (known, sort) = (&supply[place], &net.sorts[net.places[place].sort]);
+            let mut arrived = arrivals(net, bag, &bindings[id], known, budget)?;
+            if arrived.is_empty() {
+                continue;
+            }
+            if work > WORK_BEFORE_WIDENING && sort.size() <= MAX_WIDENED_COLOURS {
+                arrived = sort.colours().filter(|&colour| known.count(colour) == 0).collect();
+            }
+            count_places(arrived.len(), place)?;
+            supply[place] = plenty(colours_of(known).chain(arrived));
+            queue.extend(
+                readers[place].iter().filter(|&&it| !std::mem::replace(&mut queued[it], true)),
+            );
+        }
+    }
+    Ok((supply, bindings))
+}
+
+/// The net without whatever can disable a binding when there are more tokens.
+fn relaxed(net: &Net) -> Net {
+    let mut net = net.clone();
+    net.places.iter_mut().for_each(|place| place.capacity = None);
+    for transition in &mut net.transitions {
+        transition.arcs.retain(|arc| {
+            matches!(arc.kind, ArcKind::Input(_) | ArcKind::Output(_) | ArcKind::Test(_))
+        });
+    }
+    net
+}
+
+/// For each place, the transitions that need its tokens.
+fn readers(net: &Net) -> Vec<Vec<TransitionId>> {
+    let mut readers = vec![Vec::new(); net.places.len()];
+    for (id, transition) in net.transitions.iter().enumerate() {
+        for arc in &transition.arcs {
+            if matches!(arc.kind, ArcKind::Input(_) | ArcKind::Test(_)) {
+                readers[arc.place].push(id);
+            }
+        }
+    }
+    readers
+}
+
+fn first_supply(net: &Net) -> Marking {
+    let mut changes = vec![false; net.places.len()];
+    for transition in &net.transitions {
+        let (mut taken, mut given) = (Vec::new(), Vec::new());
+        for Arc { place, kind } in &transition.arcs {
+            match kind {
+                ArcKind::Input(bag) => taken.push((*place, bag)),
+                ArcKind::Output(bag) => given.push((*place, bag)),
+                ArcKind::Reset => changes[*place] = true,
+                _ => {}
+            }
+        }
+        taken.sort_unstable();
+        given.sort_unstable();
+        for &(place, _) in taken.iter().chain(&given) {
+            changes[place] |= arcs_of(&taken, place) != arcs_of(&given, place);
+        }
+    }
+    let supply = |(place, changes): (&Place, bool)| match (place.sort, changes) {
+        // So that a place/transition net unfolds to itself.
+        (DOT, _) => plenty([0]),
+        (_, true) => plenty(colours_of(&place.initial)),
+        (_, false) => place.initial.clone(),
+    };
+    net.places.iter().zip(changes).map(supply).collect()
+}
+
+fn arcs_of<'a, 'b>(sorted: &'a [(PlaceId, &'b Bag)], place: PlaceId) -> &'a [(PlaceId, &'b Bag)] {
+    &sorted
+        [sorted.partition_point(|arc| arc.0 < place)..sorted.partition_point(|arc| arc.0 <= place)]
+}
+
+fn plenty(colours: impl IntoIterator<Item = Colour>) -> Multiset {
+    colours.into_iter().map(|colour| (colour, MAX_TOKENS)).collect()
+}
+
+/// Stops once there are more than `limit`.
+fn list_bindings(
+    search: &BindingSearch,
+    supply: &Marking,
+    transition: TransitionId,
+    limit: usize,
+    budget: &Budget,
+) -> Result<Vec<Binding>> {
+    let (mut bindings, mut status) = (Vec::new(), budget.check());
+    let _ = search.for_each(supply, transition, &mut |binding| {
+        bindings.push(binding.into());
+        if bindings.len().is_multiple_of(STEPS_BETWEEN_CHECKS) {
+            status = budget.check();
+        }
+        if status.is_err() || bindings.len() > limit { Break(()) } else { Continue(()) }
+    });
+    status?;
+    Ok(bindings)
+}
+
+/// The colours that an output arc can give and that are not yet `known`.
+fn arrivals(
+    net: &Net,
+    bag: &Bag,
+    bindings: &[Binding],
+    known: &Multiset,
+    budget: &Budget,
+) -> Result<Vec<Colour>> {
+    let (mut arrived, mut tokens) = (HashSet::new(), 0);
+    for binding in bindings {
+        bag.for_each_token(&net.sorts, binding, 1, &mut |colour, _| {
+            tokens += 1;
+            if known.count(colour) == 0 {
+                arrived.insert(colour);
+            }
+        });
+        if arrived.len() > MAX_NODES {
+            break;
+        }
+        if tokens > STEPS_BETWEEN_CHECKS {
+            tokens = 0;
+            budget.check()?;
+        }
+    }
+    Ok(arrived.into_iter().collect())
+}
