@@ -3,6 +3,7 @@
 mod examination;
 mod findings;
 mod liveness;
+mod matrix;
 mod properties;
 mod questions;
 mod survey;
@@ -12,6 +13,8 @@ mod vacuity;
 
 pub use examination::{Answer, Examination, Examiner};
 pub use findings::{Fact, Finding, Origin, Size, Vacuity, Verdict};
+#[cfg(test)]
+pub use matrix::MatrixChecker;
 pub use properties::Verification;
 pub use questions::Context;
 pub use survey::Survey;

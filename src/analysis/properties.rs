@@ -3,11 +3,12 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::findings::{Finding, Origin, Verdict};
+use super::matrix::MatrixChecker;
 use super::questions::Context;
 use super::vacuity;
 use crate::base::error::Result;
 use crate::engine::symbolic::ctl::Checker;
-use crate::front::plc::{Counterexample, Matrix, MatrixChecker};
+use crate::front::plc::{Counterexample, Matrix};
 use crate::logic::{Entry, Explanation, Formula, Paths, Property};
 
 /// The search for vacuity may take twice the work that came before it, shared among the true

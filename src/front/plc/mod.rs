@@ -20,7 +20,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use matrix::{Counterexample, Failure, Matrix, MatrixChecker};
+pub use matrix::{Counterexample, Failure, Matrix, MatrixProperty, Monitor, Slice};
 
 use self::elaborate::Setting;
 use crate::base::error::Result;

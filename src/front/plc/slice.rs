@@ -8,6 +8,7 @@ use super::term::VariableId;
 
 /// A graph whose first nodes are the variables. Each step and branch adds one, for its guards and
 /// those around it.
+#[derive(Debug)]
 pub struct Influence {
     depends_on: Vec<Vec<usize>>,
     variables: usize,

@@ -1,19 +1,21 @@
 //! Cause-and-effect matrices: the grid, and the two properties of each effect.
 
-mod checker;
 mod lift;
 mod monitor;
 mod read;
 mod sentence;
+mod slices;
 mod table;
 
 use std::sync::Arc;
 
-pub use checker::MatrixChecker;
 use hashbrown::HashMap;
+pub use monitor::Monitor;
+pub use slices::Slice;
 
 use super::lower::Lowered;
 use super::program::Program;
+use super::slice::Influence;
 use crate::net::{PlaceId, Trace};
 
 #[derive(Clone, Debug)]
@@ -25,6 +27,7 @@ pub struct Matrix {
     /// `FD_` and then `ST_` of each effect in turn.
     pub properties: Vec<MatrixProperty>,
     program: Arc<Program>,
+    influence: Arc<Influence>,
     /// The net of the whole program, which is the controller's.
     whole: Lowered,
 }

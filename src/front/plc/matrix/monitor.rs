@@ -5,21 +5,23 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Cause, Failure, Matrix};
+use super::lift::lift;
+use super::{Cause, Counterexample, Failure, Matrix, MatrixProperty, Slice, sentence};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::front::plc::blocks::{Block, Instance};
-use crate::front::plc::lower::{Lowered, lower};
+use crate::front::plc::lower::lower;
 use crate::front::plc::program::{Case, Statement, Step, Type, Variable};
-use crate::front::plc::slice::{Influence, slice};
+use crate::front::plc::slice::slice;
 use crate::front::plc::term::{self, VariableId};
 use crate::logic::{Formula, Linear, Paths, Quantity};
-use crate::net::{Arithmetic, Comparison, Expr, Marking, PlaceId, Role, Span};
+use crate::net::{Arithmetic, Comparison, Expr, Leg, Marking, PlaceId, Role, Span, Trace};
 
 /// True when at least so many of the variables are.
 struct Vote(Vec<VariableId>, usize);
 
 pub struct Monitor {
-    pub lowered: Lowered,
+    pub slice: Slice,
     /// For each row with a cell for the effect, its cause or the timer behind that.
     signals: HashMap<usize, Vote>,
     effect: usize,
@@ -28,7 +30,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    pub fn new(matrix: &Matrix, influence: &Influence, effect: usize) -> Result<Self> {
+    pub fn new(matrix: &Matrix, effect: usize) -> Result<Self> {
         let variable_at: HashMap<PlaceId, VariableId> = (matrix.whole.places.iter().zip(0..))
             .filter_map(|(at, id)| Some(((*at)?, id)))
             .collect();
@@ -40,7 +42,7 @@ impl Monitor {
             cells.iter().map(|&(row, _)| (row, vote(&matrix.causes[row]))).collect();
         let output = variable_at[&matrix.effects[effect].place];
         let watched = signals.values().flat_map(|vote| vote.0.clone()).chain([output]);
-        let mut kept = influence.cone(watched.collect());
+        let mut kept = matrix.influence.cone(watched.collect());
 
         let mut program = matrix.program.with_body(slice(&matrix.program.body, &kept));
         let step = |cases| Statement::Step(Step { line: 0, cases, timer: None });
@@ -56,7 +58,7 @@ impl Monitor {
         let started = program.add(flag, Span { low: 0, high: 1 });
         program.body.push(step(vec![Case::always(name, vec![(started, term::TRUE)])]));
         kept.resize(program.variables.len(), true);
-        Ok(Self { lowered: lower(&program, &kept)?, signals, effect, output, started })
+        Ok(Self { slice: Slice(lower(&program, &kept)?), signals, effect, output, started })
     }
 
     /// That the failure never happens.
@@ -77,8 +79,23 @@ impl Monitor {
         Formula::Globally(Paths::All, is(false, Arc::new(fails)))
     }
 
+    /// A run of this net to the property's failure, as a run of the controller's with its sentence.
+    pub fn counterexample(
+        &self,
+        matrix: &Matrix,
+        property: &MatrixProperty,
+        run: &Trace,
+        budget: &Budget,
+    ) -> Result<Counterexample> {
+        let end = run.last_marking(self.slice.net())?;
+        let (sentence, causes) = sentence::describe(matrix, property, |row| self.signal(row, &end));
+        let mut trace = lift(run, &self.slice.0, &matrix.whole, budget)?;
+        trace.legs.push(Leg { end: trace.steps.len(), shows: sentence });
+        Ok(Counterexample { trace, causes })
+    }
+
     /// The row's cause, or the timer behind it, before any negation.
-    pub fn signal(&self, row: usize, marking: &Marking) -> bool {
+    fn signal(&self, row: usize, marking: &Marking) -> bool {
         let vote = &self.signals[&row];
         self.places(vote).filter(|&place| marking[place].count(1) > 0).count() >= vote.1
     }
@@ -90,7 +107,7 @@ impl Monitor {
     }
 
     fn places(&self, vote: &Vote) -> impl Iterator<Item = PlaceId> {
-        vote.0.iter().filter_map(|&variable| self.lowered.places[variable])
+        vote.0.iter().filter_map(|&variable| self.slice.0.places[variable])
     }
 }
 

@@ -12,6 +12,7 @@ use crate::front::plc::blocks::MAX_PRESET;
 use crate::front::plc::lexer::nanoseconds;
 use crate::front::plc::lower::Lowered;
 use crate::front::plc::program::{Program, Type};
+use crate::front::plc::slice::Influence;
 use crate::front::plc::{NO_SCAN_TIME, suggestion};
 use crate::net::{PlaceId, Role};
 
@@ -52,7 +53,8 @@ impl Matrix {
             properties.push(property("FD", Failure::OnDemand, "demanded and off"));
             properties.push(property("ST", Failure::SpuriousTrip, "on and not demanded"));
         }
-        Ok(Self { causes, effects, properties, program: Arc::new(program), whole })
+        let influence = Arc::new(Influence::new(&program));
+        Ok(Self { causes, effects, properties, program: Arc::new(program), influence, whole })
     }
 }
 

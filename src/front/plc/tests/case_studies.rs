@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use super::{explore, matrix_verdicts};
+use crate::analysis::MatrixChecker;
 use crate::base::budget::Budget;
 use crate::base::settings::Settings;
 use crate::base::source::Source;
 use crate::engine::symbolic::ctl::Checker;
-use crate::front::plc::{Controller, MatrixChecker};
+use crate::front::plc::Controller;
 use crate::front::pnml;
 use crate::logic::{Explanation, parse_properties};
 

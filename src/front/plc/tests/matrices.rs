@@ -1,11 +1,12 @@
 //! Matrix files as people save them, bad ones, and the words for a failure.
 
 use super::{compile_with, file, matrix_verdicts, refusal};
+use crate::analysis::MatrixChecker;
 use crate::base::budget::Budget;
 use crate::base::error::ErrorKind;
 use crate::base::settings::Settings;
 use crate::base::source::Source;
-use crate::front::plc::{Controller, Matrix, MatrixChecker};
+use crate::front::plc::{Controller, Matrix};
 
 const PROGRAM: &str = "VAR_INPUT a1, a2, a3, stop : BOOL; END_VAR VAR_OUTPUT trip, vent : BOOL; \
     END_VAR VAR n : INT (0..2); END_VAR VAR_TEMP spare : BOOL; END_VAR vent := a1 OR stop;";

@@ -13,7 +13,8 @@ mod refusals;
 
 use std::sync::Arc;
 
-use super::{Controller, MatrixChecker};
+use super::Controller;
+use crate::analysis::MatrixChecker;
 use crate::base::budget::Budget;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::settings::Settings;

@@ -9,12 +9,13 @@ use super::graph::{Graph, observe};
 use super::interpreter::{State, initial_state, on_delay, successors};
 use super::model::{Model, SCAN_MS};
 use super::{compile_with, explore, matrix_verdicts};
+use crate::analysis::MatrixChecker;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind};
 use crate::base::settings::Settings;
 use crate::base::source::Source;
 use crate::engine::symbolic::ctl::Checker;
-use crate::front::plc::{MatrixChecker, elaborate, lower, narrow, parser};
+use crate::front::plc::{elaborate, lower, narrow, parser};
 use crate::logic::{Explanation, Formula, Linear, Paths, Property, Quantity};
 use crate::net::{BOOL, Comparison, Net};
 

@@ -3,24 +3,18 @@
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
-use super::lift::lift;
-use super::monitor::Monitor;
-use super::{Counterexample, Matrix, MatrixProperty, sentence};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::settings::Settings;
 use crate::engine::symbolic::ctl::Checker;
 use crate::engine::symbolic::saturation::StateSpace;
-use crate::front::plc::lower::{Lowered, lower};
-use crate::front::plc::slice::{Influence, slice};
+use crate::front::plc::{Counterexample, Matrix, MatrixProperty, Monitor, Slice};
 use crate::logic::{Explanation, Property};
-use crate::net::Leg;
 
 /// Decides a matrix's properties, each on the part of the program that can influence it. The
 /// controller's whole net is never explored.
 pub struct MatrixChecker<'a> {
     matrix: &'a Matrix,
-    influence: Influence,
     settings: Settings,
     budget: Budget,
     /// By the effect. Only those with a failure to explain are kept for long.
@@ -31,7 +25,6 @@ impl<'a> MatrixChecker<'a> {
     pub fn new(matrix: &'a Matrix, settings: &Settings, budget: &Budget) -> Self {
         Self {
             matrix,
-            influence: Influence::new(&matrix.program),
             settings: Settings { counts_only: false, ..settings.clone() },
             budget: budget.clone(),
             explored: HashMap::new(),
@@ -66,12 +59,7 @@ impl<'a> MatrixChecker<'a> {
         let property = &matrix.properties[property];
         let (monitor, checker, question) = self.prepare(property)?;
         let Explanation::Run(run) = checker.explain(&question)? else { return Ok(None) };
-        let end = run.last_marking(&monitor.lowered.net)?;
-        let (sentence, causes) =
-            sentence::describe(matrix, property, |row| monitor.signal(row, &end));
-        let mut trace = lift(&run, &monitor.lowered, &matrix.whole, &budget)?;
-        trace.legs.push(Leg { end: trace.steps.len(), shows: sentence });
-        Ok(Some(Counterexample { trace, causes }))
+        monitor.counterexample(matrix, property, &run, &budget).map(Some)
     }
 
     fn prepare(&mut self, property: &MatrixProperty) -> Result<(&Monitor, &mut Checker, Property)> {
@@ -79,10 +67,10 @@ impl<'a> MatrixChecker<'a> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 self.budget.check()?;
-                let monitor = Monitor::new(self.matrix, &self.influence, property.effect)?;
-                let space = StateSpace::explore(&monitor.lowered.net, &self.settings, &self.budget);
+                let monitor = Monitor::new(self.matrix, property.effect)?;
+                let space = StateSpace::explore(monitor.slice.net(), &self.settings, &self.budget);
                 let space =
-                    space.map_err(|e| lifted(e, &monitor.lowered, self.matrix, &self.budget))?;
+                    space.map_err(|e| lifted(e, &monitor.slice, self.matrix, &self.budget))?;
                 new.insert((monitor, Checker::new(space)))
             }
         };
@@ -91,42 +79,24 @@ impl<'a> MatrixChecker<'a> {
         Ok((monitor, checker, question))
     }
 
-    /// Explores the slice of each variable that may overflow. A slice has the faults of all its
-    /// variables, so those need none of their own.
     fn rule_out_overflows(&self) -> Result<()> {
-        let program = &self.matrix.program;
-        let mut covered = vec![false; program.variables.len()];
-        for &variable in self.matrix.whole.overflowing.iter().rev() {
-            if covered[variable] {
-                continue;
-            }
+        for slice in self.matrix.slices_that_may_fail() {
             self.budget.check()?;
-            let cone = self.influence.cone(vec![variable]);
-            let part = lower(&program.with_body(slice(&program.body, &cone)), &cone)?;
-            StateSpace::explore(&part.net, &self.settings, &self.budget)
-                .map_err(|error| lifted(error, &part, self.matrix, &self.budget))?;
-            covered.iter_mut().zip(cone).for_each(|(covered, kept)| *covered |= kept);
+            let slice = slice?;
+            StateSpace::explore(slice.net(), &self.settings, &self.budget)
+                .map_err(|error| lifted(error, &slice, self.matrix, &self.budget))?;
         }
         Ok(())
     }
 }
 
-/// The error of a slice as one of the whole program, in which another store may overflow first.
-fn lifted(error: Error, part: &Lowered, matrix: &Matrix, budget: &Budget) -> Error {
+/// The error of a slice as one of the whole program.
+fn lifted(error: Error, slice: &Slice, matrix: &Matrix, budget: &Budget) -> Error {
     let Some(run) = error.trace() else { return error };
-    let mut trace = match lift(run, part, &matrix.whole, budget) {
-        Ok(trace) => trace,
-        Err(defect) if defect.kind() == ErrorKind::Internal => return defect,
+    match matrix.lift_fault(slice, run, budget) {
+        Ok((message, trace)) => Error::new(ErrorKind::Overflow, message).with_trace(trace),
+        Err(defect) if defect.kind() == ErrorKind::Internal => defect,
         // A limit costs only the trace.
-        Err(_) => return Error::new(error.kind(), error.to_string()),
-    };
-    let last = trace.steps.last().map(|step| step.transition);
-    let mut faults = matrix.whole.net.scan.iter().flat_map(|scan| &scan.faults);
-    match faults.find(|fault| Some(fault.transition) == last) {
-        Some(fault) => {
-            trace.legs.push(Leg { end: trace.steps.len(), shows: fault.message.clone() });
-            Error::new(ErrorKind::Overflow, &fault.message).with_trace(trace)
-        }
-        None => Error::internal("a slice overflows where the whole program does not"),
+        Err(_) => Error::new(error.kind(), error.to_string()),
     }
 }
