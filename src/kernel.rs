@@ -2,13 +2,15 @@
 
 use crate::base::budget::Budget;
 use crate::base::meter::Meter;
-use crate::base::settings::Tuning;
+use crate::base::tuning::Tuning;
 use crate::dd::Count;
 pub use crate::dd::{Forest, Set, State};
 
 /// A forest with no limits.
 pub fn forest(always_collect: bool) -> Forest {
-    Forest::new(Meter::new(&Budget::unlimited()), &Tuning { always_collect, ..Tuning::default() })
+    let mut tuning = Tuning::default();
+    tuning.kernel.always_collect = always_collect;
+    Forest::new(Meter::new(&Budget::unlimited()), &tuning)
 }
 
 /// The number of vectors in a set.

@@ -8,4 +8,5 @@ pub mod settings;
 pub mod source;
 pub mod spelling;
 pub mod stack;
+pub mod tuning;
 pub mod xml;

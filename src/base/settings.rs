@@ -2,6 +2,8 @@
 
 use clap::ValueEnum;
 
+use crate::base::tuning::Tuning;
+
 /// How the net is cut into the levels of the decision diagram.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
@@ -73,45 +75,6 @@ impl Default for Settings {
             counts_only: false,
             measure_peak: false,
             tuning: Tuning::default(),
-        }
-    }
-}
-
-/// Thresholds of the engine, gathered so that tests can drive small nets down the rare paths.
-#[derive(Clone, Debug)]
-pub struct Tuning {
-    /// A cache grows to at most 2 to this power entries. From 1.
-    pub max_cache_bits: u32,
-    /// Collect garbage whenever that is safe.
-    pub always_collect: bool,
-    /// A transition with more bindings may be folded instead of listed; with 0, every one is.
-    pub listed_bindings: u64,
-    /// A place of one token and more colours than this is written in digits. From 1.
-    pub undivided_colours: u64,
-    /// Whether a transition that only reads a level counts as local below it. `None` chooses.
-    pub generalized: Option<bool>,
-    /// Whether a plan may compose the transitions of a scan into one relation.
-    pub compose_scans: bool,
-    /// Steps of work that a search may spend on relations for several scans before it has earned any.
-    pub leap_credit: u64,
-    /// Steps of work in the first turn of a race or of a formula. From 1.
-    pub first_turn: u64,
-    /// Seeds every random choice.
-    pub seed: u64,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            max_cache_bits: 26,
-            always_collect: false,
-            listed_bindings: 4096,
-            undivided_colours: 256,
-            generalized: None,
-            compose_scans: true,
-            leap_credit: 0,
-            first_turn: 1 << 17,
-            seed: 1,
         }
     }
 }

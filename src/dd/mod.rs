@@ -24,7 +24,7 @@ use store::{Marks, Store};
 
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
-use crate::base::settings::Tuning;
+use crate::base::tuning::Tuning;
 
 /// No collection happens below this many cells (of 8 bytes).
 const FIRST_COLLECTION: usize = 1 << 22;
@@ -71,13 +71,13 @@ impl Forest {
         Self {
             store: Store::new(),
             stack: Vec::new(),
-            pairs: Cache::new(2, tuning.max_cache_bits.min(MAX_PAIR_BITS)),
-            unary: Cache::new(1, tuning.max_cache_bits),
-            binary: Cache::new(2, tuning.max_cache_bits),
+            pairs: Cache::new(2, tuning.kernel.max_cache_bits.min(MAX_PAIR_BITS)),
+            unary: Cache::new(1, tuning.kernel.max_cache_bits),
+            binary: Cache::new(2, tuning.kernel.max_cache_bits),
             meter,
             held: Vec::new(),
-            always_collect: tuning.always_collect,
-            collect_at: if tuning.always_collect { 0 } else { FIRST_COLLECTION },
+            always_collect: tuning.kernel.always_collect,
+            collect_at: if tuning.kernel.always_collect { 0 } else { FIRST_COLLECTION },
             census_at: usize::MAX,
             peak: 0,
         }

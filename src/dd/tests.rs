@@ -3,13 +3,15 @@
 use super::{Count, EMPTY, Forest, LinearSum, Set, State};
 use crate::base::budget::Budget;
 use crate::base::meter::Meter;
-use crate::base::settings::Tuning;
+use crate::base::tuning::Tuning;
 
 const VECTORS: [[State; 2]; 4] = [[0, 2], [0, 3], [1, 2], [1, 3]];
 
 /// A forest as it usually is, and one that forgets all that it may.
 fn forests() -> [Forest; 2] {
-    let harsh = Tuning { max_cache_bits: 1, always_collect: true, ..Tuning::default() };
+    let mut harsh = Tuning::default();
+    harsh.kernel.max_cache_bits = 1;
+    harsh.kernel.always_collect = true;
     [Tuning::default(), harsh].map(|tuning| Forest::new(Meter::new(&Budget::unlimited()), &tuning))
 }
 

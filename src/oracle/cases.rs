@@ -14,7 +14,8 @@ use super::nets::{Family, random_net};
 use super::show::show_net;
 use super::terms::{one_in, pick};
 use crate::base::budget::Budget;
-use crate::base::settings::{Levels, Order, Settings, Strategy, Tuning};
+use crate::base::settings::{Levels, Order, Settings, Strategy};
+use crate::base::tuning::Tuning;
 use crate::net::{Expr, Net};
 
 /// A net with more markings is passed over.
@@ -103,18 +104,7 @@ fn smaller_nets(net: &Net) -> Vec<Net> {
 
 /// Any settings that give a full state space, with each threshold often at its extreme.
 pub fn random_settings(rng: &mut Rng) -> Settings {
-    let usual = Tuning::default();
-    let tuning = Tuning {
-        max_cache_bits: pick(rng, &[1, 3, 6, usual.max_cache_bits]),
-        always_collect: one_in(rng, 3),
-        listed_bindings: pick(rng, &[0, 0, 6, usual.listed_bindings]),
-        undivided_colours: pick(rng, &[1, 2, 4, usual.undivided_colours]),
-        generalized: pick(rng, &[None, Some(false), Some(true)]),
-        compose_scans: !one_in(rng, 3),
-        leap_credit: pick(rng, &[1 << 18, 1 << 18, usual.leap_credit]),
-        first_turn: pick(rng, &[1, 40, usual.first_turn]),
-        seed: rng.u64(..),
-    };
+    let tuning = Tuning::random(rng);
     Settings {
         levels: if rng.bool() { Levels::Auto } else { pick(rng, Levels::value_variants()) },
         order: if one_in(rng, 4) { Order::Auto } else { pick(rng, Order::value_variants()) },

@@ -19,8 +19,8 @@ use crate::net::Net;
 fn affordable(net: &Net, markings: usize, mut settings: Settings) -> Settings {
     let slots: i64 = net.places.iter().map(|place| net.sorts[place.sort].size()).sum();
     if markings > 50 || slots > 40 {
-        settings.tuning.always_collect = false;
-        settings.tuning.max_cache_bits = settings.tuning.max_cache_bits.max(12);
+        settings.tuning.kernel.always_collect = false;
+        settings.tuning.kernel.max_cache_bits = settings.tuning.kernel.max_cache_bits.max(12);
     }
     settings
 }

@@ -46,7 +46,7 @@ impl<'a> Analysis<'a> {
             .budget()
             .reserve(colours.iter().map(|held| held.listed().len()).sum::<usize>() * 64)?;
         let slots = Slots::new(net, settings, &habits, colours, &places)?;
-        let listed = settings.tuning.listed_bindings;
+        let listed = settings.tuning.symbolic.listed_bindings;
         let wide = rules
             .iter_mut()
             .map(|rule| is_wide(meter, net, rule, &slots, listed))

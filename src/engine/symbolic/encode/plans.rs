@@ -49,12 +49,13 @@ pub fn plans(net: &Net, settings: &Settings) -> Vec<Plan> {
     use Source::{Best, Polished, Quick, Restarts, Single};
     let program = net.scan.is_some();
     // With a slot for each colour, nothing tells a composition that a variable has one value.
-    let composed = program && settings.tuning.compose_scans && settings.levels != Levels::Colour;
+    let composed =
+        program && settings.tuning.symbolic.compose_scans && settings.levels != Levels::Colour;
     let plan = |grouping, source, upside_down, generalized| Plan {
         grouping,
         source,
         upside_down,
-        generalized: settings.tuning.generalized.unwrap_or(generalized),
+        generalized: settings.tuning.symbolic.generalized.unwrap_or(generalized),
         composed,
         likeness: 0.6,
         invariant_weight: 1.0,

@@ -45,7 +45,9 @@ impl StateSpace {
     ) -> Result<(bool, Vec<Vector>), Stop> {
         let scan = self.engine.encoding.scan.filter(|&scan| stride == Stride::By(scan));
         let mut leaps = (scan.filter(|_| through.is_none()))
-            .map(|scan| Leaps::new(&mut self.engine, scan, self.settings.tuning.leap_credit))
+            .map(|scan| {
+                Leaps::new(&mut self.engine, scan, self.settings.tuning.symbolic.leap_credit)
+            })
             .transpose()?;
         let mut longest_round = 0;
         // Each source with the power of the leap that was taken from it.
