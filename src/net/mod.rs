@@ -3,12 +3,12 @@
 
 mod firing;
 mod identifiers;
+mod interval;
 mod multiset;
 mod pump;
 mod scan;
 mod search;
 mod sort;
-mod span;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -16,12 +16,12 @@ mod trace;
 
 pub use firing::Marking;
 pub use identifiers::Identifiers;
+pub use interval::Interval;
 pub use multiset::{MAX_TOKENS, Multiset, Tokens};
 pub use pump::{Pump, PumpSearch};
 pub use scan::{Fault, Role, ScanCycle, ScanFlow};
 pub use search::BindingSearch;
 pub use sort::{BOOL, Colour, Constant, DOT, Sort, SortId, SortKind, Sorts};
-pub use span::Span;
 pub use term::{Arithmetic, Bag, Comparison, Expr};
 pub use trace::{Ending, Leg, Step, Trace};
 

@@ -11,14 +11,14 @@ use fastrand::Rng;
 use smallvec::SmallVec;
 
 use super::firing::Marking;
+use super::interval::Interval;
 use super::multiset::Multiset;
 use super::sort::Colour;
-use super::span::Span;
 use super::term::{Bag, Expr};
 use super::{ArcKind, Net, PlaceId, TransitionId};
 use crate::base::stack::with_stack;
 
-type Spans = SmallVec<[Span; 8]>;
+type Intervals = SmallVec<[Interval; 8]>;
 
 /// Where a place has more colours than this, it pays to match the emptier places first.
 const CROWDED: usize = 8;
@@ -175,44 +175,44 @@ impl<'a> BindingSearch<'a> {
             crowded |= tokens.len() > CROWDED;
         }
         let variables = &self.net.transitions[query.transition].variables;
-        let mut spans: Spans =
-            variables.iter().map(|v| Span::of(&self.net.sorts[v.sort])).collect();
+        let mut intervals: Intervals =
+            variables.iter().map(|v| Interval::of(&self.net.sorts[v.sort])).collect();
         if let Some((place, colour)) = query.sampling.as_ref().and_then(|sampling| sampling.token)
             && let Some(pattern) = patterns.iter().find(|it| it.place == place && !it.output)
-            && !self.unify(pattern.term, colour, &mut spans)
+            && !self.unify(pattern.term, colour, &mut intervals)
         {
             return Continue(());
         }
         if !crowded {
-            return self.match_patterns(query, patterns, spans);
+            return self.match_patterns(query, patterns, intervals);
         }
         let mut patterns = SmallVec::<[Pattern; 8]>::from_slice(patterns);
         patterns.sort_by_key(|pattern| query.tokens(pattern).map(<[_]>::len));
-        self.match_patterns(query, &patterns, spans)
+        self.match_patterns(query, &patterns, intervals)
     }
 
     fn match_patterns(
         &self,
         query: &mut Query,
         mut patterns: &[Pattern],
-        mut spans: Spans,
+        mut intervals: Intervals,
     ) -> ControlFlow<()> {
         while let Some((pattern, rest)) = patterns.split_first() {
             patterns = rest;
             let Some(tokens) = query.tokens(pattern) else { continue };
             query.pay(|_| 1)?;
-            let Span { low, high } = pattern.term.span(&self.net.sorts, &spans);
+            let Interval { low, high } = pattern.term.interval(&self.net.sorts, &intervals);
             let tokens = &tokens[tokens.partition_point(|token| token.0 < low)..];
             match &tokens[..tokens.partition_point(|token| token.0 <= high)] {
-                [(colour, _)] if self.unify(pattern.term, *colour, &mut spans) => {}
+                [(colour, _)] if self.unify(pattern.term, *colour, &mut intervals) => {}
                 [] | [_] => return Continue(()),
                 _ if !invertible(pattern.term) => {}
-                _ if !self.guard_can_hold(query, &spans)? => return Continue(()),
+                _ if !self.guard_can_hold(query, &intervals)? => return Continue(()),
                 several => {
                     let (last, first) = several.split_at(query.first_of(several.len()));
                     return first.iter().chain(last).try_for_each(|&(colour, _)| {
                         query.pay(|_| 1)?;
-                        let mut bound = spans.clone();
+                        let mut bound = intervals.clone();
                         if !self.unify(pattern.term, colour, &mut bound) {
                             return Continue(());
                         }
@@ -221,50 +221,55 @@ impl<'a> BindingSearch<'a> {
                 }
             }
         }
-        self.narrow(query, &mut spans)
+        self.narrow(query, &mut intervals)
     }
 
-    fn guard_can_hold(&self, query: &mut Query, spans: &Spans) -> ControlFlow<(), bool> {
+    fn guard_can_hold(&self, query: &mut Query, intervals: &Intervals) -> ControlFlow<(), bool> {
         query.pay(|sampling| sampling.guard_cost)?;
-        Continue(self.net.transitions[query.transition].guard.span(&self.net.sorts, spans).high > 0)
+        Continue(
+            self.net.transitions[query.transition].guard.interval(&self.net.sorts, intervals).high
+                > 0,
+        )
     }
 
     /// Binds what `term = colour` determines; false if that cannot hold.
-    fn unify(&self, term: &Expr, colour: Colour, spans: &mut Spans) -> bool {
+    fn unify(&self, term: &Expr, colour: Colour, intervals: &mut Intervals) -> bool {
         let sorts = &self.net.sorts;
         match term {
             Expr::Variable(variable) => {
-                let span = std::mem::replace(&mut spans[*variable], Span::point(colour));
-                (span.low..=span.high).contains(&colour)
+                let interval =
+                    std::mem::replace(&mut intervals[*variable], Interval::point(colour));
+                (interval.low..=interval.high).contains(&colour)
             }
             Expr::Colour(_, constant) => *constant == colour,
             Expr::Tuple(sort, terms) => (terms.iter().zip(sorts.split(*sort, colour)))
-                .all(|(term, (_, component))| self.unify(term, component, spans)),
+                .all(|(term, (_, component))| self.unify(term, component, intervals)),
             Expr::Shift(sort, steps, term) => {
-                self.unify(term, sorts[*sort].shift(colour, -steps), spans)
+                self.unify(term, sorts[*sort].shift(colour, -steps), intervals)
             }
             _ => true,
         }
     }
 
-    fn narrow(&self, query: &mut Query, spans: &mut Spans) -> ControlFlow<()> {
-        let Some(open) = spans.iter().position(|span| span.as_point().is_none()) else {
+    fn narrow(&self, query: &mut Query, intervals: &mut Intervals) -> ControlFlow<()> {
+        let Some(open) = intervals.iter().position(|interval| interval.as_point().is_none()) else {
             query.pay(|sampling| sampling.binding_cost)?;
-            let binding: SmallVec<[Colour; 8]> = spans.iter().map(|span| span.low).collect();
+            let binding: SmallVec<[Colour; 8]> =
+                intervals.iter().map(|interval| interval.low).collect();
             let allowed = self.net.allows(query.marking, query.transition, &binding);
             return if allowed { (query.visit)(&binding) } else { Continue(()) };
         };
-        if !self.guard_can_hold(query, spans)? {
+        if !self.guard_can_hold(query, intervals)? {
             return Continue(());
         }
-        let whole = spans[open];
+        let whole = intervals[open];
         let mut halves = whole.halves();
         halves.swap(0, query.first_of(2));
         for half in halves {
-            spans[open] = half;
-            with_stack(|| self.narrow(query, spans))?;
+            intervals[open] = half;
+            with_stack(|| self.narrow(query, intervals))?;
         }
-        spans[open] = whole;
+        intervals[open] = whole;
         Continue(())
     }
 }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::{
     Arc, ArcKind, Arithmetic, BOOL, Bag, BindingSearch, Capacity, Colour, Comparison, Ending, Expr,
-    MAX_TOKENS, Marking, Multiset, Net, SortKind, Span, Step, Tokens, Trace, Transition,
+    Interval, MAX_TOKENS, Marking, Multiset, Net, SortKind, Step, Tokens, Trace, Transition,
 };
 use crate::base::budget::Stop;
 use crate::oracle::build::{Builder, arc, constants, give, take, var};
@@ -173,22 +173,26 @@ fn the_search_finds_each_allowed_binding_once() {
 }
 
 #[test]
-fn spans_hold_every_value_and_are_exact_on_points() {
-    let within = |span: Span, value: i64| (span.low..=span.high).contains(&value);
+fn intervals_hold_every_value_and_are_exact_on_points() {
+    let within = |interval: Interval, value: i64| (interval.low..=interval.high).contains(&value);
     for_bounded_nets(Family::Coloured, 100, |Case { net, .. }, rng: &mut Rng| {
         for transition in &net.transitions {
-            let whole = Span::of_variables(&net.sorts, &transition.variables);
-            let binding: Vec<_> = whole.iter().map(|span| rng.i64(span.low..=span.high)).collect();
-            let around = |(span, &colour): (&Span, &Colour)| Span {
-                low: rng.i64(span.low..=colour),
-                high: rng.i64(colour..=span.high),
+            let whole = Interval::of_variables(&net.sorts, &transition.variables);
+            let binding: Vec<_> =
+                whole.iter().map(|interval| rng.i64(interval.low..=interval.high)).collect();
+            let around = |(interval, &colour): (&Interval, &Colour)| Interval {
+                low: rng.i64(interval.low..=colour),
+                high: rng.i64(colour..=interval.high),
             };
-            let spans: Vec<_> = whole.iter().zip(&binding).map(around).collect();
-            let points: Vec<_> = binding.iter().map(|&colour| Span::point(colour)).collect();
+            let intervals: Vec<_> = whole.iter().zip(&binding).map(around).collect();
+            let points: Vec<_> = binding.iter().map(|&colour| Interval::point(colour)).collect();
             let mut terms = vec![&transition.guard];
             for bag in transition.arcs.iter().filter_map(|arc| arc.kind.bag()) {
                 let size = bag.value(&net.sorts, &binding).total() as i64;
-                require(within(bag.size(&net.sorts, &spans), size), "a size is out of its span")?;
+                require(
+                    within(bag.size(&net.sorts, &intervals), size),
+                    "a size is out of its interval",
+                )?;
                 if let Bag::One(term) = bag {
                     terms.push(term);
                 }
@@ -196,10 +200,14 @@ fn spans_hold_every_value_and_are_exact_on_points() {
             for term in terms {
                 let value = term.value(&net.sorts, &binding);
                 require(
-                    within(term.span(&net.sorts, &spans), value),
-                    "a value is out of its span",
+                    within(term.interval(&net.sorts, &intervals), value),
+                    "a value is out of its interval",
                 )?;
-                compare("the span of a point", term.span(&net.sorts, &points), Span::point(value))?;
+                compare(
+                    "the interval of a point",
+                    term.interval(&net.sorts, &points),
+                    Interval::point(value),
+                )?;
             }
         }
         Ok(())

@@ -1,8 +1,8 @@
 //! Shorthand for writing nets in tests.
 
 use crate::net::{
-    Arc, ArcKind, Bag, Colour, Comparison, Constant, DOT, Expr, Multiset, Net, Place, PlaceId,
-    SortId, SortKind, Span, Tokens, Transition, TransitionId, Variable,
+    Arc, ArcKind, Bag, Colour, Comparison, Constant, DOT, Expr, Interval, Multiset, Net, Place,
+    PlaceId, SortId, SortKind, Tokens, Transition, TransitionId, Variable,
 };
 
 #[derive(Default)]
@@ -56,10 +56,10 @@ impl Builder {
             arcs: arcs.into_iter().collect(),
             ..Transition::default()
         };
-        let spans = Span::of_variables(&self.net.sorts, &transition.variables);
-        transition.guard.validate(&self.net.sorts, &spans).unwrap();
+        let intervals = Interval::of_variables(&self.net.sorts, &transition.variables);
+        transition.guard.validate(&self.net.sorts, &intervals).unwrap();
         for bag in transition.arcs.iter().filter_map(|arc| arc.kind.bag()) {
-            bag.validate(&self.net.sorts, &spans).unwrap();
+            bag.validate(&self.net.sorts, &intervals).unwrap();
         }
         assert!(uses_its_variables(&transition));
         self.net.transitions.push(transition);

@@ -158,8 +158,8 @@ impl Generator {
         let Self { rng, builder, .. } = self;
         let named = builder.sort(SortKind::Enumeration(constants('c', rng.usize(2..=4))));
         let first = rng.i64(-3..=1);
-        let span = pick(rng, &[0, 1, 1, 2, 2, 2, 3, 3, 4, 4, 8, 8, 18, 140]);
-        let numbers = builder.range(first, first + span);
+        let interval = pick(rng, &[0, 1, 1, 2, 2, 2, 3, 3, 4, 4, 8, 8, 18, 140]);
+        let numbers = builder.range(first, first + interval);
         if one_in(rng, 4) {
             builder.range(first + rng.i64(-1..=1), first + rng.i64(1..4));
         }

@@ -3,7 +3,7 @@
 use super::program::{Case, Program, Type, Variable};
 use super::term::{VariableId, and, is_on, not, or, plus, test, truth};
 use crate::net::Comparison::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
-use crate::net::{Expr, Role, Span};
+use crate::net::{Expr, Interval, Role};
 
 /// The largest preset, in scans or counts.
 pub const MAX_PRESET: i64 = (1 << 31) - 1;
@@ -88,7 +88,7 @@ impl Instance {
             let (of, high) = if is_count { (Type::Integer, 0) } else { (Type::Bool, 1) };
             let role = if is_count && block.is_timer() { Role::Timer } else { Role::Memory };
             let variable = Variable { name: format!("{name}.{member}"), of, initial: 0, role };
-            program.add(variable, Span { low: 0, high });
+            program.add(variable, Interval { low: 0, high });
         }
         Self { block, name: name.into(), first, preset: None }
     }

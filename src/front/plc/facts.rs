@@ -1,33 +1,33 @@
 //! What is known of each variable's value at one point of a scan, as an interval.
 
 use super::term::{self, VariableId};
-use crate::net::{Comparison, Expr, Sorts, Span};
+use crate::net::{Comparison, Expr, Interval, Sorts};
 
-/// The least span that holds both.
-pub fn hull(one: Span, other: Span) -> Span {
-    Span { low: one.low.min(other.low), high: one.high.max(other.high) }
+/// The least interval that holds both.
+pub fn hull(one: Interval, other: Interval) -> Interval {
+    Interval { low: one.low.min(other.low), high: one.high.max(other.high) }
 }
 
 pub struct Facts {
-    spans: Vec<Span>,
-    /// Each change, with the span before it.
-    trail: Vec<(VariableId, Span)>,
+    intervals: Vec<Interval>,
+    /// Each change, with the interval before it.
+    trail: Vec<(VariableId, Interval)>,
     sorts: Sorts,
 }
 
 impl Facts {
     /// Knows only the variables' types.
-    pub fn new(ranges: &[Span]) -> Self {
-        Self { spans: ranges.to_vec(), trail: Vec::new(), sorts: Sorts::default() }
+    pub fn new(ranges: &[Interval]) -> Self {
+        Self { intervals: ranges.to_vec(), trail: Vec::new(), sorts: Sorts::default() }
     }
 
-    pub fn span(&self, term: &Expr) -> Span {
-        term.span(&self.sorts, &self.spans)
+    pub fn interval(&self, term: &Expr) -> Interval {
+        term.interval(&self.sorts, &self.intervals)
     }
 
-    pub fn set(&mut self, variable: VariableId, span: Span) {
-        if self.spans[variable] != span {
-            self.trail.push((variable, std::mem::replace(&mut self.spans[variable], span)));
+    pub fn set(&mut self, variable: VariableId, interval: Interval) {
+        if self.intervals[variable] != interval {
+            self.trail.push((variable, std::mem::replace(&mut self.intervals[variable], interval)));
         }
     }
 
@@ -35,17 +35,17 @@ impl Facts {
         self.trail.len()
     }
 
-    /// Takes back the changes since the mark, and returns the spans that they had led to.
-    pub fn undo(&mut self, mark: usize) -> Vec<(VariableId, Span)> {
+    /// Takes back the changes since the mark, and returns the intervals that they had led to.
+    pub fn undo(&mut self, mark: usize) -> Vec<(VariableId, Interval)> {
         let changed = self.trail.split_off(mark);
-        let reached = changed.iter().map(|&(id, _)| (id, self.spans[id])).collect();
+        let reached = changed.iter().map(|&(id, _)| (id, self.intervals[id])).collect();
         for &(variable, before) in changed.iter().rev() {
-            self.spans[variable] = before;
+            self.intervals[variable] = before;
         }
         reached
     }
 
-    /// Narrows the spans by the condition's conjuncts. False if it turns out that it cannot hold.
+    /// Narrows the intervals by the condition's conjuncts. False if it turns out that it cannot hold.
     pub fn assume(&mut self, condition: &Expr) -> bool {
         condition.conjuncts().into_iter().all(|conjunct| match conjunct {
             Expr::Compare(comparison, left, right) => {
@@ -53,12 +53,12 @@ impl Facts {
                     && self.narrow(right, comparison.mirrored(), left)
             }
             _ => true,
-        }) && self.span(condition).high != 0
+        }) && self.interval(condition).high != 0
     }
 
     fn narrow(&mut self, term: &Expr, comparison: Comparison, other: &Expr) -> bool {
         let &Expr::Variable(variable) = term else { return true };
-        let (Span { low, high }, other) = (self.spans[variable], self.span(other));
+        let (Interval { low, high }, other) = (self.intervals[variable], self.interval(other));
         let is_excluded = |bound| i64::from(other.as_point() == Some(bound));
         let (low, high) = match comparison {
             Comparison::Equal => (low.max(other.low), high.min(other.high)),
@@ -69,7 +69,7 @@ impl Facts {
             Comparison::AtLeast => (low.max(other.low), high),
         };
         if low <= high {
-            self.set(variable, Span { low, high });
+            self.set(variable, Interval { low, high });
         }
         low <= high
     }
@@ -87,6 +87,6 @@ impl Facts {
             }
             leaf => leaf.clone(),
         };
-        self.span(&simplified).as_point().map_or(simplified, Expr::Number)
+        self.interval(&simplified).as_point().map_or(simplified, Expr::Number)
     }
 }

@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 use super::facts::{Facts, hull};
 use super::program::{Case, Program, Statement, Type};
 use super::term::VariableId;
-use crate::net::{Expr, Role, Span};
+use crate::net::{Expr, Interval, Role};
 
 /// Half of an `INT`. A smaller type was chosen with care, and is taken as it was declared.
 pub const WIDE: i64 = 1 << 15;
@@ -24,7 +24,7 @@ const MAX_ROUNDS: usize = 400;
 /// Narrows the integers whose types have at least `width` values.
 pub fn narrow(program: &mut Program, width: i64) {
     let is_wide = |&id: &VariableId| {
-        let (variable, Span { low, high }) = (&program.variables[id], program.ranges[id]);
+        let (variable, Interval { low, high }) = (&program.variables[id], program.ranges[id]);
         let is_free = matches!(variable.role, Role::Input | Role::Timer);
         variable.of == Type::Integer && !is_free && high - low + 1 >= width
     };
@@ -44,12 +44,12 @@ pub fn narrow(program: &mut Program, width: i64) {
     }
 }
 
-/// For each wide variable, a span of all the values that it ever holds.
-fn bounds(program: &Program, wide: &[VariableId], stops: &BTreeSet<i64>) -> Option<Vec<Span>> {
+/// For each wide variable, an interval of all the values that it ever holds.
+fn bounds(program: &Program, wide: &[VariableId], stops: &BTreeSet<i64>) -> Option<Vec<Interval>> {
     let declared = &program.ranges;
     let (mut between_scans, mut moves) = (declared.clone(), vec![0; declared.len()]);
     for &id in wide {
-        between_scans[id] = Span::point(program.variables[id].initial);
+        between_scans[id] = Interval::point(program.variables[id].initial);
     }
     for _ in 0..MAX_ROUNDS {
         let (facts, held) = (Facts::new(&between_scans), between_scans.clone());
@@ -57,7 +57,7 @@ fn bounds(program: &Program, wide: &[VariableId], stops: &BTreeSet<i64>) -> Opti
         scan.run(&program.body);
         let mut is_stable = true;
         for &id in wide {
-            let (old, new) = (between_scans[id], scan.facts.span(&Expr::Variable(id)));
+            let (old, new) = (between_scans[id], scan.facts.interval(&Expr::Variable(id)));
             if hull(old, new) != old {
                 (is_stable, moves[id]) = (false, moves[id] + 1);
                 let widened = widen(old, new, (moves[id] < MAX_MOVES).then_some(stops));
@@ -73,7 +73,7 @@ fn bounds(program: &Program, wide: &[VariableId], stops: &BTreeSet<i64>) -> Opti
 
 /// Moves each bound that `new` passes on to the next stop or power of two; with no stops, all the
 /// way.
-fn widen(old: Span, new: Span, stops: Option<&BTreeSet<i64>>) -> Span {
+fn widen(old: Interval, new: Interval, stops: Option<&BTreeSet<i64>>) -> Interval {
     let power = |bound: i64| (bound.max(0) as u64).next_power_of_two() as i64;
     let below = |stops: &BTreeSet<i64>| {
         let stop = stops.range(..=new.low).next_back();
@@ -82,15 +82,15 @@ fn widen(old: Span, new: Span, stops: Option<&BTreeSet<i64>>) -> Span {
     let above = |stops: &BTreeSet<i64>| {
         stops.range(new.high..).next().map_or(i64::MAX, |&stop| stop).min(power(new.high))
     };
-    Span {
+    Interval {
         low: if new.low < old.low { stops.map_or(i64::MIN, below) } else { old.low },
         high: if new.high > old.high { stops.map_or(i64::MAX, above) } else { old.high },
     }
 }
 
-fn overlap(one: Span, other: Span) -> Option<Span> {
+fn overlap(one: Interval, other: Interval) -> Option<Interval> {
     let (low, high) = (one.low.max(other.low), one.high.min(other.high));
-    (low <= high).then_some(Span { low, high })
+    (low <= high).then_some(Interval { low, high })
 }
 
 /// The numbers that a program mentions.
@@ -99,7 +99,7 @@ struct Constants {
     /// Each with its two neighbours: where a count is likely to end.
     stops: BTreeSet<i64>,
     /// For each variable, those that it is set to, and those around the ones it is compared with.
-    met: HashMap<VariableId, Span>,
+    met: HashMap<VariableId, Interval>,
 }
 
 impl Constants {
@@ -111,7 +111,7 @@ impl Constants {
                     for (id, value) in &case.stores {
                         self.note(value);
                         if let &Expr::Number(number) = value {
-                            self.meet(*id, Span::point(number));
+                            self.meet(*id, Interval::point(number));
                         }
                     }
                 }),
@@ -123,7 +123,7 @@ impl Constants {
         }
     }
 
-    fn meet(&mut self, id: VariableId, values: Span) {
+    fn meet(&mut self, id: VariableId, values: Interval) {
         self.met.entry(id).and_modify(|all| *all = hull(*all, values)).or_insert(values);
     }
 
@@ -133,7 +133,7 @@ impl Constants {
             Expr::And(operands) | Expr::Or(operands) => operands.iter().for_each(|o| self.note(o)),
             Expr::Compare(_, left, right) => {
                 if let (&Expr::Variable(id), &Expr::Number(number)) = (&**left, &**right) {
-                    self.meet(id, Span { low: number - 1, high: number + 1 });
+                    self.meet(id, Interval { low: number - 1, high: number + 1 });
                 }
                 self.note(right);
             }
@@ -144,10 +144,10 @@ impl Constants {
 
 /// One scan on intervals. Each method returns whether any run gets through.
 struct Scan<'a> {
-    declared: &'a [Span],
+    declared: &'a [Interval],
     facts: Facts,
     /// All that each variable has held so far.
-    held: Vec<Span>,
+    held: Vec<Interval>,
 }
 
 impl Scan<'_> {
@@ -164,8 +164,9 @@ impl Scan<'_> {
         if !self.facts.assume(&case.guard) {
             return false;
         }
-        let stored = (case.stores.iter())
-            .map(|(id, value)| Some((*id, overlap(self.facts.span(value), self.declared[*id])?)));
+        let stored = (case.stores.iter()).map(|(id, value)| {
+            Some((*id, overlap(self.facts.interval(value), self.declared[*id])?))
+        });
         let Some(stored) = stored.collect::<Option<Vec<_>>>() else { return false };
         for (id, values) in stored {
             self.facts.set(id, values);
@@ -189,7 +190,7 @@ impl Scan<'_> {
             }
         }
         for (id, (values, count)) in ends {
-            let unchanged = self.facts.span(&Expr::Variable(id));
+            let unchanged = self.facts.interval(&Expr::Variable(id));
             self.facts.set(id, if count < open { hull(values, unchanged) } else { values });
         }
         open > 0

@@ -5,7 +5,7 @@ use std::time::Duration;
 use hashbrown::HashMap;
 
 use super::term::{FALSE, TRUE, VariableId};
-use crate::net::{Expr, Role, Span};
+use crate::net::{Expr, Interval, Role};
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -17,9 +17,9 @@ pub struct Program {
     pub enumerations: Vec<Enumeration>,
     pub variables: Vec<Variable>,
     /// The values of each variable's type, or those of them that it can come to hold.
-    pub ranges: Vec<Span>,
+    pub ranges: Vec<Interval>,
     /// The type's values, for the variables whose range was narrowed.
-    pub declared: HashMap<VariableId, Span>,
+    pub declared: HashMap<VariableId, Interval>,
     pub body: Vec<Statement>,
 }
 
@@ -80,7 +80,7 @@ pub struct Arm {
 }
 
 impl Program {
-    pub fn add(&mut self, variable: Variable, range: Span) -> VariableId {
+    pub fn add(&mut self, variable: Variable, range: Interval) -> VariableId {
         self.variables.push(variable);
         self.ranges.push(range);
         self.variables.len() - 1

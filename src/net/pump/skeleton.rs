@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::net::{ArcKind, Net, PlaceId, Span, Transition};
+use crate::net::{ArcKind, Interval, Net, PlaceId, Transition};
 
 /// Elimination can explode, so it gets this much work, and so much more for each arc.
 const BASE_ALLOWANCE: u64 = 20_000;
@@ -134,10 +134,10 @@ pub fn is_capped(net: &Net, place: PlaceId) -> bool {
 impl Sum {
     /// `None` on overflow, here and below.
     fn of(net: &Net, transition: &Transition) -> Option<Self> {
-        let spans = Span::of_variables(&net.sorts, &transition.variables);
+        let intervals = Interval::of_variables(&net.sorts, &transition.variables);
         let changes = transition.arcs.iter().filter_map(|arc| match &arc.kind {
-            ArcKind::Input(bag) => Some((arc.place, -bag.size(&net.sorts, &spans).low)),
-            ArcKind::Output(bag) => Some((arc.place, bag.size(&net.sorts, &spans).high)),
+            ArcKind::Input(bag) => Some((arc.place, -bag.size(&net.sorts, &intervals).low)),
+            ArcKind::Output(bag) => Some((arc.place, bag.size(&net.sorts, &intervals).high)),
             _ => None,
         });
         Self::gather(changes.collect(), false)

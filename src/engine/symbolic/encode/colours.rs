@@ -9,7 +9,7 @@ use super::pieces::{Action, Habits, Piece};
 use super::rule::{Held, Rule};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
-use crate::net::{Net, Place, Sort, Span, TransitionId};
+use crate::net::{Interval, Net, Place, Sort, TransitionId};
 
 /// A place that has grown this often is a counter. From then on it grows by doubling.
 const PATIENT_GROWTHS: u32 = 100;
@@ -37,7 +37,7 @@ pub fn settle(
     };
     let mut colours: Vec<_> = net.places.iter().zip(habits).map(start).collect();
     for place in rules.iter().flat_map(|rule| &rule.ties).flat_map(|ties| ties.places()) {
-        colours[place] = Held::Between(Span::of(&net.sorts[net.places[place].sort]));
+        colours[place] = Held::Between(Interval::of(&net.sorts[net.places[place].sort]));
     }
     let mut readers = vec![Vec::new(); net.places.len()];
     for (id, rule) in rules.iter().enumerate() {
@@ -66,7 +66,7 @@ pub fn settle(
             let growth = Growth {
                 doubles: growths[place] >= PATIENT_GROWTHS
                     && (simple || (one_token && size <= MAX_DOUBLED_TUPLES)),
-                may_span: in_digits && one_token && simple && size > MAX_LISTED,
+                may_interval: in_digits && one_token && simple && size > MAX_LISTED,
             };
             if growth.add(meter, net, (rule, piece), &mut colours[place])? {
                 growths[place] += 1;
@@ -82,7 +82,7 @@ pub fn settle(
 /// How a place's colours may be overestimated when they grow.
 struct Growth {
     doubles: bool,
-    may_span: bool,
+    may_interval: bool,
 }
 
 impl Growth {
@@ -95,12 +95,12 @@ impl Growth {
         held: &mut Held,
     ) -> Result<bool, Stop> {
         let sort = &net.sorts[net.places[rule.pieces[piece].place].sort];
-        let spans =
-            self.may_span && (self.doubles || rule.instances(meter, piece)? > MAX_LISTED as f64);
-        let (Held::Listed(listed), false) = (&mut *held, spans) else {
-            let (old, given) = (held.hull(), rule.given_span(meter, net, piece)?);
+        let intervals = self.may_interval
+            && (self.doubles || rule.instances(meter, piece)? > MAX_LISTED as f64);
+        let (Held::Listed(listed), false) = (&mut *held, intervals) else {
+            let (old, given) = (held.hull(), rule.given_interval(meter, net, piece)?);
             let margin = widened(old, old.high - old.low + 1, sort);
-            let new = Span {
+            let new = Interval {
                 low: if given.low < old.low { given.low.min(margin.low) } else { old.low },
                 high: if given.high > old.high { given.high.max(margin.high) } else { old.high },
             };
@@ -111,7 +111,7 @@ impl Growth {
         let (Some(&low), Some(&high)) = (found.first(), found.last()) else { return Ok(false) };
         if self.doubles {
             meter.budget().reserve(4 * size_of_val(&listed[..]))?;
-            let margin = widened(Span { low, high }, listed.len() as i64, sort);
+            let margin = widened(Interval { low, high }, listed.len() as i64, sort);
             found.extend((margin.low..low).chain(high + 1..=margin.high));
         }
         listed.extend(found);
@@ -121,6 +121,9 @@ impl Growth {
     }
 }
 
-fn widened(span: Span, by: i64, sort: &Sort) -> Span {
-    Span { low: (span.low - by).max(sort.first()), high: (span.high + by).min(sort.last()) }
+fn widened(interval: Interval, by: i64, sort: &Sort) -> Interval {
+    Interval {
+        low: (interval.low - by).max(sort.first()),
+        high: (interval.high + by).min(sort.last()),
+    }
 }

@@ -1,4 +1,4 @@
-//! The relation of a variable that only reads or steps one place in digits, for a whole span of
+//! The relation of a variable that only reads or steps one place in digits, for a whole interval of
 //! colours at once. It is an adder with a range check, so it takes a few nodes for each digit.
 
 use hashbrown::HashMap;
@@ -9,7 +9,7 @@ use super::relation::{IDENTITY, Level, Merge, NEVER, Product, Relation, Relation
 use super::slots::{Form, Meaning, Slots};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
-use crate::net::{Bag, Colour, Expr, Net, PlaceId, Sort, Span};
+use crate::net::{Bag, Colour, Expr, Interval, Net, PlaceId, Sort};
 
 /// The place loses the variable's colour, gains the colour some steps further on, or both.
 #[derive(Clone, Copy)]
@@ -53,15 +53,15 @@ pub struct Adder<'a> {
     pub meter: &'a mut Meter,
 }
 
-type Known = HashMap<(Slot, Span, i64), Relation>;
+type Known = HashMap<(Slot, Interval, i64), Relation>;
 
 impl Adder<'_> {
-    /// The counter's effects for all colours of the span. `sort` is its place's.
+    /// The counter's effects for all colours of the interval. `sort` is its place's.
     pub fn relation(
         &mut self,
         counter: Counter,
         sort: &Sort,
-        span: Span,
+        interval: Interval,
     ) -> Result<Relation, Stop> {
         let Form::Digits { least, most } = *self.slots.form(counter.place) else {
             return Ok(NEVER);
@@ -70,13 +70,15 @@ impl Adder<'_> {
         let mut parts = Vec::new();
         // The colours that do not wrap around, and then those that do.
         for steps in [ahead, ahead - sort.size()] {
-            let mut span =
-                Span { low: span.low.max(least - steps), high: span.high.min(most - steps) };
+            let mut interval = Interval {
+                low: interval.low.max(least - steps),
+                high: interval.high.min(most - steps),
+            };
             if counter.takes {
-                span = Span { low: span.low.max(least), high: span.high.min(most) };
+                interval = Interval { low: interval.low.max(least), high: interval.high.min(most) };
             }
             let origin: Colour = if counter.takes { least } else { least - steps };
-            let numbers = Span { low: span.low - origin, high: span.high - origin };
+            let numbers = Interval { low: interval.low - origin, high: interval.high - origin };
             let first = self.slots.of_place(counter.place).start;
             let steps = if counter.takes { steps } else { 0 };
             parts.push(self.digits(counter, first, numbers, steps, &mut Known::new())?);
@@ -89,7 +91,7 @@ impl Adder<'_> {
         &mut self,
         counter: Counter,
         slot: Slot,
-        numbers: Span,
+        numbers: Interval,
         steps: i64,
         known: &mut Known,
     ) -> Result<Relation, Stop> {
@@ -115,7 +117,7 @@ impl Adder<'_> {
             if left.abs() >= unit {
                 continue;
             }
-            let lower = Span {
+            let lower = Interval {
                 low: (numbers.low - above).max(0),
                 high: (numbers.high - above).min(unit - 1),
             };

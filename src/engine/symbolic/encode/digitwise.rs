@@ -15,7 +15,7 @@ use super::relation::{IDENTITY, Merge, NEVER, Product, Relation};
 use super::ties::{Constraint, Number, Sum, Ties};
 use crate::base::budget::Stop;
 use crate::base::stack::with_stack;
-use crate::net::{Comparison, Span, Tokens};
+use crate::net::{Comparison, Interval, Tokens};
 
 /// Beyond any sum, and far from overflow.
 const FAR: i128 = 1 << 120;
@@ -40,16 +40,16 @@ struct Walk<'a, 'b> {
     known: HashMap<(usize, Partial), Relation>,
 }
 
-/// The effects of the tied variables' values within `spans`, where each comparison's truth value is
+/// The effects of the tied variables' values within `intervals`, where each comparison's truth value is
 /// within `truths`.
 pub fn relation(
     adder: &mut Adder,
     ties: &Ties,
-    truths: &[Span],
-    spans: &[Span],
+    truths: &[Interval],
+    intervals: &[Interval],
 ) -> Result<Relation, Stop> {
     let (constraints, mut linked) =
-        (constraints(ties, truths, spans), Partition::new(ties.numbers.len()));
+        (constraints(ties, truths, intervals), Partition::new(ties.numbers.len()));
     constraints.iter().for_each(|(sum, _)| linked.join_all(sum.terms.iter().map(|term| term.0)));
     let mut groups = vec![Vec::new(); ties.numbers.len()];
     for constraint in constraints {
@@ -79,7 +79,7 @@ fn satisfying(
     rests.reverse();
     let start = |(sum, _): &Constraint| {
         let lowest = |&(number, factor): &(usize, i64)| {
-            i128::from(factor) * i128::from(ties.numbers[number].span.low)
+            i128::from(factor) * i128::from(ties.numbers[number].interval.low)
         };
         Some(sum.constant + sum.terms.iter().map(lowest).sum::<i128>())
     };
@@ -88,7 +88,7 @@ fn satisfying(
 }
 
 /// Each has a term, and each number is in one.
-fn constraints(ties: &Ties, truths: &[Span], spans: &[Span]) -> Vec<Constraint> {
+fn constraints(ties: &Ties, truths: &[Interval], intervals: &[Interval]) -> Vec<Constraint> {
     let mut constraints = ties.definitions.clone();
     for ((sum, comparison), truth) in ties.comparisons.iter().zip(truths) {
         let Some(truth) = truth.as_point() else { continue };
@@ -103,7 +103,7 @@ fn constraints(ties: &Ties, truths: &[Span], spans: &[Span]) -> Vec<Constraint> 
         constraints.push((sum.clone(), allowed));
     }
     for (index, number) in ties.numbers.iter().enumerate() {
-        let Span { low, high } = *spans.get(index).unwrap_or(&number.span);
+        let Interval { low, high } = *intervals.get(index).unwrap_or(&number.interval);
         let alone = Sum { constant: 0, terms: vec![(index, 1)] };
         constraints.push((alone, vec![(low.into(), high.into())]));
     }
@@ -115,7 +115,7 @@ fn digits(adder: &mut Adder, ties: &Ties, constraints: &[Constraint]) -> Result<
     let mut digits = Vec::new();
     let named = |index| constraints.iter().flat_map(|it| &it.0.terms).any(|term| term.0 == index);
     for (index, number) in ties.numbers.iter().enumerate().filter(|entry| named(entry.0)) {
-        for power in 0..=number.span.high.abs_diff(number.span.low).max(1).ilog2() {
+        for power in 0..=number.interval.high.abs_diff(number.interval.low).max(1).ilog2() {
             let effects = [effect(adder, number, power, 0)?, effect(adder, number, power, 1)?];
             let worth = |(sum, _): &Constraint| {
                 let own = sum.terms.iter().filter(|term| term.0 == index);

@@ -16,9 +16,9 @@ use super::rule::Rule;
 use super::ties::Ties;
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
-use crate::net::{Colour, Span};
+use crate::net::{Colour, Interval};
 
-/// A span of more colours is cut at the halves of its variable's, so that overlapping spans share.
+/// An interval of more colours is cut at the halves of its variable's, so that overlapping intervals share.
 const UNCUT_SPAN: i64 = 16;
 
 struct Fold<'a> {
@@ -35,7 +35,7 @@ struct Fold<'a> {
     /// For each variable, the last entry of `ready` that uses it.
     last_use: Vec<usize>,
     binding: Vec<Colour>,
-    known: HashMap<(usize, Guard, Option<Span>, Vec<Colour>), Relation>,
+    known: HashMap<(usize, Guard, Option<Interval>, Vec<Colour>), Relation>,
 }
 
 /// The effects of all bindings, with how many have each.
@@ -100,9 +100,9 @@ impl Fold<'_> {
             if let (Some(ties), 0) = (fold.ties, depth) {
                 return fold.tied(ties, guard, &mut Vec::new(), &mut parts).map(|()| parts);
             }
-            let whole = fold.forest.span(fold.forest.order()[depth]);
-            for (span, child) in fold.forest.live_edges(guard, depth) {
-                fold.cover(depth, child, span, whole, &mut parts)?;
+            let whole = fold.forest.interval(fold.forest.order()[depth]);
+            for (interval, child) in fold.forest.live_edges(guard, depth) {
+                fold.cover(depth, child, interval, whole, &mut parts)?;
             }
             Ok(parts)
         })?;
@@ -114,19 +114,19 @@ impl Fold<'_> {
         &mut self,
         ties: &Ties,
         guard: Guard,
-        path: &mut Vec<Span>,
+        path: &mut Vec<Interval>,
         parts: &mut Vec<Relation>,
     ) -> Result<(), Stop> {
         if path.len() < ties.comparisons.len() + ties.variables.len() {
-            for (span, child) in self.forest.live_edges(guard, path.len()) {
-                path.push(span);
+            for (interval, child) in self.forest.live_edges(guard, path.len()) {
+                path.push(interval);
                 self.tied(ties, child, path, parts)?;
                 path.pop();
             }
             return Ok(());
         }
-        let (truths, spans) = path.split_at(ties.comparisons.len());
-        let own = digitwise::relation(&mut self.adder(), ties, truths, spans)?;
+        let (truths, intervals) = path.split_at(ties.comparisons.len());
+        let own = digitwise::relation(&mut self.adder(), ties, truths, intervals)?;
         let below = self.bound(path.len(), guard)?;
         parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
         Ok(())
@@ -137,32 +137,37 @@ impl Fold<'_> {
         Adder { slots, level_of, relations: self.relations, meter: self.meter }
     }
 
-    /// Appends relations that add up to those of the colours in both `span` and `block`.
+    /// Appends relations that add up to those of the colours in both `interval` and `block`.
     fn cover(
         &mut self,
         depth: usize,
         child: Guard,
-        span: Span,
-        block: Span,
+        interval: Interval,
+        block: Interval,
         parts: &mut Vec<Relation>,
     ) -> Result<(), Stop> {
         let variable = self.forest.order()[depth];
-        let span = Span { low: span.low.max(block.low), high: span.high.min(block.high) };
+        let interval =
+            Interval { low: interval.low.max(block.low), high: interval.high.min(block.high) };
         if let Some(counter) = self.counters[variable] {
             let net = self.analysis.net;
             let sort = &net.sorts[net.places[counter.place].sort];
-            let own = self.adder().relation(counter, sort, span)?;
+            let own = self.adder().relation(counter, sort, interval)?;
             let below = self.bound(depth + 1, child)?;
             parts.push(self.relations.product(self.meter, Product::Beside, own, below)?);
         } else if self.last_use[variable] == 0 {
             let each = self.bound(depth + 1, child)?;
-            parts.push(self.relations.scale(self.meter, each, span.high.abs_diff(span.low) + 1)?);
-        } else if span.high - span.low < UNCUT_SPAN {
-            for colour in span.low..=span.high {
+            parts.push(self.relations.scale(
+                self.meter,
+                each,
+                interval.high.abs_diff(interval.low) + 1,
+            )?);
+        } else if interval.high - interval.low < UNCUT_SPAN {
+            for colour in interval.low..=interval.high {
                 self.binding[variable] = colour;
                 parts.push(self.bound(depth + 1, child)?);
             }
-        } else if span == block {
+        } else if interval == block {
             parts.push(self.remembered(depth, child, Some(block), |fold| {
                 let mut halves = Vec::new();
                 for half in block.halves() {
@@ -172,7 +177,7 @@ impl Fold<'_> {
             })?);
         } else {
             for half in block.halves() {
-                self.cover(depth, child, span, half, parts)?;
+                self.cover(depth, child, interval, half, parts)?;
             }
         }
         Ok(())
@@ -182,7 +187,7 @@ impl Fold<'_> {
         &mut self,
         depth: usize,
         guard: Guard,
-        block: Option<Span>,
+        block: Option<Interval>,
         parts: impl FnOnce(&mut Self) -> Result<Vec<Relation>, Stop>,
     ) -> Result<Relation, Stop> {
         let in_use = self.forest.order()[..depth].iter().filter(|&&v| self.last_use[v] > depth);

@@ -1,6 +1,6 @@
 //! A transition cut into pieces that each depend on few variables, and the order of its variables.
 
-use crate::net::{ArcKind, Bag, Expr, Net, PlaceId, Sorts, Span, Tokens, Transition};
+use crate::net::{ArcKind, Bag, Expr, Interval, Net, PlaceId, Sorts, Tokens, Transition};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -107,8 +107,8 @@ pub fn habits(net: &Net, links: &[Vec<Link>]) -> Vec<Habits> {
     };
     let mut habits: Vec<_> = net.places.iter().map(start).collect();
     for (transition, links) in net.transitions.iter().zip(links) {
-        let spans = Span::of_variables(&net.sorts, &transition.variables);
-        let one = |terms: &[(Tokens, &Bag)]| matches!(terms, [(1, bag)] if bag.size(&net.sorts, &spans) == Span::point(1));
+        let intervals = Interval::of_variables(&net.sorts, &transition.variables);
+        let one = |terms: &[(Tokens, &Bag)]| matches!(terms, [(1, bag)] if bag.size(&net.sorts, &intervals) == Interval::point(1));
         for link in links {
             let place = &mut habits[link.place];
             place.constant &= !link.may_change();

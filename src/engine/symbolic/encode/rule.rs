@@ -5,14 +5,14 @@ use super::pieces::{Action, Piece, variable_order};
 use super::ties::Ties;
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
-use crate::net::{Bag, Colour, Comparison, Expr, Net, Sort, Sorts, Span, Transition};
+use crate::net::{Bag, Colour, Comparison, Expr, Interval, Net, Sort, Sorts, Transition};
 
 /// The colours that a place may hold.
 pub enum Held {
     /// Sorted.
     Listed(Vec<Colour>),
     /// Only for a place of one token, which must then be written in digits.
-    Between(Span),
+    Between(Interval),
 }
 
 impl Held {
@@ -23,14 +23,14 @@ impl Held {
     pub fn is_all(&self, sort: &Sort) -> bool {
         match self {
             Self::Listed(colours) => colours.len() as i64 == sort.size(),
-            Self::Between(span) => *span == Span::of(sort),
+            Self::Between(interval) => *interval == Interval::of(sort),
         }
     }
 
-    pub fn hull(&self) -> Span {
+    pub fn hull(&self) -> Interval {
         match self {
-            Self::Listed(colours) => Span { low: colours[0], high: colours[colours.len() - 1] },
-            Self::Between(span) => *span,
+            Self::Listed(colours) => Interval { low: colours[0], high: colours[colours.len() - 1] },
+            Self::Between(interval) => *interval,
         }
     }
 }
@@ -62,30 +62,30 @@ impl<'a> Rule<'a> {
             return Ok(Self { pieces, forest: None, ties: None, condition, guard: NO_BINDING });
         }
         let mut order = variable_order(transition, &pieces);
-        let mut spans = Span::of_variables(sorts, &transition.variables);
+        let mut intervals = Interval::of_variables(sorts, &transition.variables);
         let (ties, guard) = tied.unzip();
         let guard = guard.as_ref().unwrap_or(&transition.guard);
         if let Some(ties) = &ties {
-            let truths = spans.len()..spans.len() + ties.comparisons.len();
-            spans.resize(truths.end, Span { low: 0, high: 1 });
+            let truths = intervals.len()..intervals.len() + ties.comparisons.len();
+            intervals.resize(truths.end, Interval { low: 0, high: 1 });
             order.retain(|&variable| ties.number_of(variable).is_none());
             order.splice(..0, truths.chain(ties.variables.iter().copied()));
         }
-        // Conjuncts of one variable trim its span first: `x < 10` spares `y = succ(x)` the rest.
-        let mut unary = GuardForest::new(order.clone(), spans.clone());
+        // Conjuncts of one variable trim its interval first: `x < 10` spares `y = succ(x)` the rest.
+        let mut unary = GuardForest::new(order.clone(), intervals.clone());
         for conjunct in guard.conjuncts() {
             if let [variable] = conjunct.variables()[..]
                 && variable < transition.variables.len()
             {
                 let guard = unary.condition(meter, sorts, conjunct, true)?;
                 if let Some(hull) = unary.hull(guard, variable) {
-                    let span = &mut spans[variable];
-                    span.low = hull.low.clamp(span.low, span.high);
-                    span.high = hull.high.clamp(span.low, span.high);
+                    let interval = &mut intervals[variable];
+                    interval.low = hull.low.clamp(interval.low, interval.high);
+                    interval.high = hull.high.clamp(interval.low, interval.high);
                 }
             }
         }
-        let mut forest = Box::new(GuardForest::new(order, spans));
+        let mut forest = Box::new(GuardForest::new(order, intervals));
         let condition = forest.condition(meter, sorts, guard, true)?;
         Ok(Self {
             pieces,
@@ -125,7 +125,7 @@ impl<'a> Rule<'a> {
             meter.spend(1)?;
             let Held::Listed(held) = held else {
                 if let (Bag::One(term), Some(forest)) = (bag, &mut self.forest) {
-                    let Span { low, high } = held.hull();
+                    let Interval { low, high } = held.hull();
                     let bounds = [(Comparison::AtLeast, low), (Comparison::AtMost, high)];
                     let within = bounds
                         .map(|(how, bound)| Expr::compare(how, term.clone(), Expr::Number(bound)));
@@ -154,19 +154,25 @@ impl<'a> Rule<'a> {
     }
 
     /// The least and the greatest colour that a piece can give to a place of one token.
-    pub fn given_span(&mut self, meter: &mut Meter, net: &Net, piece: usize) -> Result<Span, Stop> {
-        let mut spans = vec![Span::point(0); self.variable_count()];
+    pub fn given_interval(
+        &mut self,
+        meter: &mut Meter,
+        net: &Net,
+        piece: usize,
+    ) -> Result<Interval, Stop> {
+        let mut intervals = vec![Interval::point(0); self.variable_count()];
         let piece = &self.pieces[piece];
-        let sort = Span::of(&net.sorts[net.places[piece.place].sort]);
+        let sort = Interval::of(&net.sorts[net.places[piece.place].sort]);
         let [(_, Bag::One(term))] = piece.terms[..] else { return Ok(sort) };
         if let Some(forest) = &mut self.forest {
             for &variable in &piece.variables {
                 let own = forest.project(meter, self.guard, &[variable])?;
-                spans[variable] = forest.hull(own, variable).unwrap_or(forest.span(variable));
+                intervals[variable] =
+                    forest.hull(own, variable).unwrap_or(forest.interval(variable));
             }
         }
-        let Span { low, high } = term.span(&net.sorts, &spans);
-        Ok(Span { low: low.clamp(sort.low, sort.high), high: high.clamp(sort.low, sort.high) })
+        let Interval { low, high } = term.interval(&net.sorts, &intervals);
+        Ok(Interval { low: low.clamp(sort.low, sort.high), high: high.clamp(sort.low, sort.high) })
     }
 
     /// About how many different bindings a piece sees.
@@ -228,8 +234,8 @@ fn table(
         if solve(sorts, term, colour, &mut solution)? {
             let within = |&depth: &usize| {
                 let variable = forest.order()[depth];
-                let span = forest.span(variable);
-                solution[variable].filter(|value| (span.low..=span.high).contains(value))
+                let interval = forest.interval(variable);
+                solution[variable].filter(|value| (interval.low..=interval.high).contains(value))
             };
             let row: Option<smallvec::SmallVec<[_; 8]>> = depths.iter().map(within).collect();
             cells.extend(row.into_iter().flatten());

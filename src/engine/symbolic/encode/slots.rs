@@ -103,7 +103,9 @@ impl Slots {
             }
             let start = slots.info.len() as Slot;
             slots.forms[place] = match held {
-                Held::Between(span) => slots.add_digits(net, place, &[span.low, span.high], 2),
+                Held::Between(interval) => {
+                    slots.add_digits(net, place, &[interval.low, interval.high], 2)
+                }
                 Held::Listed(colours) if colours.is_empty() => continue,
                 Held::Listed(colours) => {
                     match radix(net, settings, &colours).filter(|_| habits.one_token) {

@@ -6,7 +6,8 @@
 
 use super::pieces::{Action, Habits, Piece};
 use crate::net::{
-    Arithmetic, Bag, Comparison, DOT, Expr, Net, Place, PlaceId, SortId, Span, Transition, Variable,
+    Arithmetic, Bag, Comparison, DOT, Expr, Interval, Net, Place, PlaceId, SortId, Transition,
+    Variable,
 };
 
 /// A sum takes about as many nodes for each digit as its factors add up to.
@@ -16,12 +17,12 @@ const FEW_QUOTIENTS: i64 = 16;
 /// Each way through the tied and the truth variables of a guard is walked, so they must be few.
 const MAX_LEVELS: usize = 24;
 
-/// A tied variable, or a value that they determine. Its digits count from the start of its span.
+/// A tied variable, or a value that they determine. Its digits count from the start of its interval.
 pub struct Number {
-    pub span: Span,
+    pub interval: Interval,
     /// Its digits are decided so many powers earlier than the same digits of others.
     pub lead: u32,
-    /// The places that it is taken from or given to. Their sort has the same span.
+    /// The places that it is taken from or given to. Their sort has the same interval.
     pub arcs: Vec<(PlaceId, Action)>,
 }
 
@@ -56,16 +57,21 @@ impl Ties {
         narrow: u64,
     ) -> Option<(Self, Expr)> {
         let variables = tied_variables(net, transition, pieces, narrow);
-        let spans = Span::of_variables(&net.sorts, &transition.variables);
+        let intervals = Interval::of_variables(&net.sorts, &transition.variables);
         let is_simple = |&v: &usize| net.sorts.parts(transition.variables[v].sort).is_empty();
         if variables.is_empty() || !variables.iter().all(is_simple) {
             return None;
         }
         let numbers =
-            variables.iter().map(|&v| Number { span: spans[v], lead: 0, arcs: Vec::new() });
+            variables.iter().map(|&v| Number { interval: intervals[v], lead: 0, arcs: Vec::new() });
         let ties = Self { numbers: numbers.collect(), variables, ..Self::default() };
-        let mut builder =
-            Builder { net, variables: &transition.variables, spans, ties, replaced: Vec::new() };
+        let mut builder = Builder {
+            net,
+            variables: &transition.variables,
+            intervals,
+            ties,
+            replaced: Vec::new(),
+        };
         for piece in pieces {
             if builder.ties.binds(piece) {
                 habits[piece.place].one_token.then_some(())?;
@@ -150,9 +156,9 @@ fn tied_variables(net: &Net, transition: &Transition, pieces: &[Piece], narrow: 
 
 struct Builder<'a> {
     net: &'a Net,
-    /// The transition's own, and their spans.
+    /// The transition's own, and their intervals.
     variables: &'a [Variable],
-    spans: Vec<Span>,
+    intervals: Vec<Interval>,
     ties: Ties,
     /// The comparison that each truth variable stands for.
     replaced: Vec<&'a Expr>,
@@ -178,7 +184,7 @@ impl<'a> Builder<'a> {
                 let ahead = i128::from(steps.rem_euclid(sort.size()));
                 let around = ahead - i128::from(sort.size());
                 let after = self.ties.add_number(Number {
-                    span: Span::of(sort),
+                    interval: Interval::of(sort),
                     lead: 0,
                     arcs: Vec::new(),
                 });
@@ -215,7 +221,7 @@ impl<'a> Builder<'a> {
             self.replaced.push(condition);
         }
         let truth = self.replaced.iter().position(|&known| known == condition)?;
-        Some(Expr::Variable(self.spans.len() + truth))
+        Some(Expr::Variable(self.intervals.len() + truth))
     }
 
     fn constant(&self, term: &Expr) -> Option<i64> {
@@ -266,13 +272,13 @@ impl<'a> Builder<'a> {
 
     /// A new number, which is the one that leaves a remainder below the divisor.
     fn quotient(&mut self, dividend: &Expr, divisor: i64) -> Option<usize> {
-        let Span { low, high } = dividend.span(&self.net.sorts, &self.spans);
-        let span = Span { low: low.div_euclid(divisor), high: high.div_euclid(divisor) };
-        if divisor > MAX_FACTOR && span.high - span.low >= FEW_QUOTIENTS {
+        let Interval { low, high } = dividend.interval(&self.net.sorts, &self.intervals);
+        let interval = Interval { low: low.div_euclid(divisor), high: high.div_euclid(divisor) };
+        if divisor > MAX_FACTOR && interval.high - interval.low >= FEW_QUOTIENTS {
             return None;
         }
         let quotient =
-            self.ties.add_number(Number { span, lead: divisor.ilog2(), arcs: Vec::new() });
+            self.ties.add_number(Number { interval, lead: divisor.ilog2(), arcs: Vec::new() });
         let mut remainder = Sum { constant: 0, terms: vec![(quotient, -divisor)] };
         self.add(dividend, 1, &mut remainder)?;
         self.ties.definitions.push((remainder, vec![(0, i128::from(divisor) - 1)]));

@@ -205,7 +205,7 @@ impl<'a> Elaborator<'a> {
         // The result needs no variable, unless it may overflow.
         let data = self.data_type(own, &unit.declarations[0])?;
         let mut term = self.within(unit, at, |inner| inner.typed(own, formula, data.of))?;
-        if !data.holds(self.span(&term)) {
+        if !data.holds(self.interval(&term)) {
             term = self.in_scratch(formula.start, unit.name.text, data, term)?;
         }
         Ok(Value { term, of: data.of })
@@ -232,7 +232,7 @@ impl<'a> Elaborator<'a> {
                     None => Expr::Number(data.initial),
                 };
                 let is_small = term::size(&term) <= MAX_INLINE_SIZE;
-                if is_small && data.holds(self.span(&term)) && !changing.contains(&name.key()) {
+                if is_small && data.holds(self.interval(&term)) && !changing.contains(&name.key()) {
                     let value = Meaning::Value(Value { term, of: data.of });
                     self.bind(own, name, declaration.section, value)?;
                     continue;

@@ -8,7 +8,7 @@ use crate::front::plc::lexer::{MAX_NUMBER, Token};
 use crate::front::plc::program::{Enumeration, Type, Variable};
 use crate::front::plc::syntax::{Declaration, Expression, File, Section, TypeName, Unit, UnitKind};
 use crate::front::plc::term::VariableId;
-use crate::net::{Expr, Role, Span};
+use crate::net::{Expr, Interval, Role};
 
 const ELEMENTARY: [(&str, Type, i64, i64); 8] = [
     ("BOOL", Type::Bool, 0, 1),
@@ -24,22 +24,22 @@ const ELEMENTARY: [(&str, Type, i64, i64); 8] = [
 #[derive(Clone, Copy)]
 pub struct DataType {
     pub of: Type,
-    pub range: Span,
+    pub range: Interval,
     pub initial: i64,
 }
 
 impl DataType {
     pub fn elementary(key: &str) -> Option<Self> {
         let &(_, of, low, high) = ELEMENTARY.iter().find(|(name, ..)| *name == key)?;
-        Some(Self::near_zero(of, Span { low, high }))
+        Some(Self::near_zero(of, Interval { low, high }))
     }
 
     /// Starts at the value that is nearest to zero, so as not to stretch a narrowed range.
-    pub fn near_zero(of: Type, range: Span) -> Self {
+    pub fn near_zero(of: Type, range: Interval) -> Self {
         Self { of, range, initial: 0.clamp(range.low, range.high) }
     }
 
-    pub fn holds(&self, values: Span) -> bool {
+    pub fn holds(&self, values: Interval) -> bool {
         self.range.low <= values.low && values.high <= self.range.high
     }
 
@@ -51,7 +51,7 @@ impl DataType {
 impl<'a> Elaborator<'a> {
     pub(super) fn define_globals(&mut self, file: &'a File<'a>) -> Result<()> {
         for (name, of, low, high) in ELEMENTARY {
-            self.types.insert(name.into(), DataType::near_zero(of, Span { low, high }));
+            self.types.insert(name.into(), DataType::near_zero(of, Interval { low, high }));
         }
         for declaration in &file.types {
             // The initial value may name the type itself, as in `Mode#idle`.
@@ -278,7 +278,7 @@ impl<'a> Elaborator<'a> {
                 if low > high {
                     return Err(self.error(first.start, format!("{low}..{high} is empty")));
                 }
-                DataType { of: Type::Integer, range: Span { low, high }, initial: low }
+                DataType { of: Type::Integer, range: Interval { low, high }, initial: low }
             }
         })
     }
@@ -310,19 +310,20 @@ impl<'a> Elaborator<'a> {
             let values = values.iter().map(|value| value.text.into()).collect();
             self.program.enumerations.push(Enumeration { name: name.text.into(), values });
         }
-        let range = Span { low: 0, high: values.len() as i64 - 1 };
+        let range = Interval { low: 0, high: values.len() as i64 - 1 };
         Ok(DataType { of: Type::Enumeration(index), range, initial: 0 })
     }
 
     /// The value of a named constant or a bound of a subrange. Arithmetic is exact, so these may
     /// go beyond the width of an elementary type, though not beyond a subrange.
     fn bound(&mut self, scope: ScopeId, written: &Expression<'a>, data: DataType) -> Result<i64> {
-        let is_type = |&&(_, of, low, high): &&_| of == data.of && data.range == Span { low, high };
+        let is_type =
+            |&&(_, of, low, high): &&_| of == data.of && data.range == Interval { low, high };
         let Some((name, ..)) = ELEMENTARY.iter().find(is_type) else {
             return self.constant_of(scope, written, data);
         };
         let value = self.constant(scope, written, data.of)?;
-        if !data.holds(Span::point(value)) {
+        if !data.holds(Interval::point(value)) {
             self.warn(written.start.line, format!("{value} does not fit a controller's {name}"));
         }
         Ok(value)
@@ -336,10 +337,10 @@ impl<'a> Elaborator<'a> {
         data: DataType,
     ) -> Result<i64> {
         let value = self.constant(scope, expression, data.of)?;
-        if data.holds(Span::point(value)) {
+        if data.holds(Interval::point(value)) {
             return Ok(value);
         }
-        let Span { low, high } = data.range;
+        let Interval { low, high } = data.range;
         Err(self.error(expression.start, format!("{value} is outside the range {low}..{high}")))
     }
 

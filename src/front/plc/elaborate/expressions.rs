@@ -8,7 +8,7 @@ use crate::front::plc::lexer::{MAX_NUMBER, Token};
 use crate::front::plc::program::Type;
 use crate::front::plc::syntax::{Expression, Form, Operator};
 use crate::front::plc::term::{self, VariableId};
-use crate::net::{Arithmetic, Comparison, Expr, Role, Span};
+use crate::net::{Arithmetic, Comparison, Expr, Interval, Role};
 
 /// An operand that is written twice, or heads a long sum, gets a variable once it is this large.
 const MAX_OPERAND_SIZE: usize = 48;
@@ -246,7 +246,7 @@ impl<'a> Elaborator<'a> {
     ) -> Result<Value> {
         let (left, right) = (self.small(at, left, of)?, self.small(at, right, of)?);
         let term = if matches!(operator, Arithmetic::Divide | Arithmetic::Modulo) {
-            let divisor = self.span(&right);
+            let divisor = self.interval(&right);
             if divisor.low <= 0 && divisor.high >= 0 {
                 let advice = "give it a subrange without zero, or divide by `MAX(n, 1)`";
                 return Err(self.error(at, format!("the divisor's type allows zero; {advice}")));
@@ -255,11 +255,11 @@ impl<'a> Elaborator<'a> {
         } else {
             term::arithmetic(operator, left, right)
         };
-        let span = self.span(&term);
-        if span.low < -MAX_NUMBER || span.high > MAX_NUMBER {
+        let interval = self.interval(&term);
+        if interval.low < -MAX_NUMBER || interval.high > MAX_NUMBER {
             return Err(self.error(at, "the result may exceed the limit of 2^58"));
         }
-        if of == Type::Time && span.low < 0 {
+        if of == Type::Time && interval.low < 0 {
             return Err(self.error(at, "a time cannot be negative"));
         }
         Ok(Value { term, of })
@@ -267,9 +267,9 @@ impl<'a> Elaborator<'a> {
 
     /// The term itself, or else a scratch variable that holds its value.
     pub(super) fn small(&mut self, at: Token, term: Expr, of: Type) -> Result<Expr> {
-        let range = self.span(&term);
+        let range = self.interval(&term);
         let combinations = term.variables().iter().fold(1_i64, |product, &variable| {
-            let Span { low, high } = self.program.ranges[variable];
+            let Interval { low, high } = self.program.ranges[variable];
             product.saturating_mul(high - low + 1)
         });
         let gains = combinations > MAX_COMBINATIONS && combinations / 4 > range.high - range.low;
@@ -277,7 +277,7 @@ impl<'a> Elaborator<'a> {
         if term::size(&term) <= MAX_OPERAND_SIZE && !(is_mixed && gains) {
             return Ok(term);
         }
-        let range = if of == Type::Bool { Span { low: 0, high: 1 } } else { range };
+        let range = if of == Type::Bool { Interval { low: 0, high: 1 } } else { range };
         self.in_scratch(at, "partial", DataType::near_zero(of, range), term)
     }
 
@@ -307,8 +307,8 @@ impl<'a> Elaborator<'a> {
         Ok(self.variable_value(variable).term)
     }
 
-    pub(super) fn span(&self, term: &Expr) -> Span {
-        term.span(&self.sorts, &self.program.ranges)
+    pub(super) fn interval(&self, term: &Expr) -> Interval {
+        term.interval(&self.sorts, &self.program.ranges)
     }
 
     fn type_name(&self, of: Type) -> String {

@@ -11,7 +11,7 @@ use crate::front::plc::program::{Case, Step, Type};
 use crate::front::plc::syntax::Call;
 use crate::front::plc::term;
 use crate::net::Comparison::{AtLeast, AtMost, Unequal};
-use crate::net::{Arithmetic, Expr, Span};
+use crate::net::{Arithmetic, Expr, Interval};
 
 impl<'a> Elaborator<'a> {
     /// `None` if the call is of no standard function that is supported.
@@ -39,8 +39,8 @@ impl<'a> Elaborator<'a> {
             "ABS" => {
                 let written = self.all_arguments(call, &["IN"])?[0];
                 let term = self.typed(scope, written, Type::Integer)?;
-                let Span { low, high } = self.span(&term);
-                let range = Span { low: low.max(-high).max(0), high: high.max(-low) };
+                let Interval { low, high } = self.interval(&term);
+                let range = Interval { low: low.max(-high).max(0), high: high.max(-low) };
                 Value { term: self.by_sign(at, &term, range, |_, size| size)?, of: Type::Integer }
             }
             "SEL" => self.select(scope, call)?,
@@ -49,7 +49,7 @@ impl<'a> Elaborator<'a> {
         Ok(Some(value))
     }
 
-    /// Divides towards zero, as controllers do. The divisor's span excludes zero.
+    /// Divides towards zero, as controllers do. The divisor's interval excludes zero.
     pub(super) fn divide(
         &mut self,
         at: Token,
@@ -57,19 +57,19 @@ impl<'a> Elaborator<'a> {
         dividend: Expr,
         divisor: Expr,
     ) -> Result<Expr> {
-        let is_negative = self.span(&divisor).low < 0;
+        let is_negative = self.interval(&divisor).low < 0;
         let divisor = if is_negative { negated(divisor) } else { divisor };
         let flips = is_negative && operator == Arithmetic::Divide;
         let result = |is_below: bool, size| {
             let unsigned = term::arithmetic(operator, size, divisor.clone());
             if is_below == flips { unsigned } else { negated(unsigned) }
         };
-        let (Span { low, high }, by) = (self.span(&dividend), self.span(&divisor));
+        let (Interval { low, high }, by) = (self.interval(&dividend), self.interval(&divisor));
         let most = match operator {
             Arithmetic::Divide => high.max(-low) / by.low,
             _ => by.high - 1,
         };
-        self.by_sign(at, &dividend, Span { low: -most, high: most }, result)
+        self.by_sign(at, &dividend, Interval { low: -most, high: most }, result)
     }
 
     /// What `result` makes of whether the term is negative, and of its absolute value.
@@ -77,7 +77,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         at: Token,
         signed: &Expr,
-        range: Span,
+        range: Interval,
         result: impl Fn(bool, Expr) -> Expr,
     ) -> Result<Expr> {
         let is_upright = term::compare(AtLeast, signed.clone(), Expr::Number(0));
@@ -106,8 +106,8 @@ impl<'a> Elaborator<'a> {
 
     fn extreme(&mut self, at: Token, is_max: bool, terms: [Expr; 2], of: Type) -> Result<Expr> {
         let pick = if is_max { i64::max } else { i64::min };
-        let [one, other] = terms.each_ref().map(|term| self.span(term));
-        let range = Span { low: pick(one.low, other.low), high: pick(one.high, other.high) };
+        let [one, other] = terms.each_ref().map(|term| self.interval(term));
+        let range = Interval { low: pick(one.low, other.low), high: pick(one.high, other.high) };
         let [first, second] = terms.clone();
         let first_wins = term::compare(if is_max { AtLeast } else { AtMost }, first, second);
         self.choose(at, first_wins, terms, of, range)
@@ -125,9 +125,9 @@ impl<'a> Elaborator<'a> {
                 return Ok(Value { term: term::or([term::and([gate, on]), otherwise]), of });
             }
             Type::Enumeration(index) => {
-                Span { low: 0, high: self.program.enumerations[index].values.len() as i64 - 1 }
+                Interval { low: 0, high: self.program.enumerations[index].values.len() as i64 - 1 }
             }
-            _ => hull(self.span(&on), self.span(&off)),
+            _ => hull(self.interval(&on), self.interval(&off)),
         };
         Ok(Value { term: self.choose(at, gate, [on, off], of, range)?, of })
     }
@@ -142,11 +142,15 @@ impl<'a> Elaborator<'a> {
         let term = self.typed(scope, written, from.of)?;
         let term = match (from.of, to.of) {
             (Type::Bool, Type::Bool) => term,
-            (Type::Bool, _) => {
-                self.choose(at, term, [1, 0].map(Expr::Number), to.of, Span { low: 0, high: 1 })?
-            }
+            (Type::Bool, _) => self.choose(
+                at,
+                term,
+                [1, 0].map(Expr::Number),
+                to.of,
+                Interval { low: 0, high: 1 },
+            )?,
             (_, Type::Bool) => term::compare(Unequal, term, Expr::Number(0)),
-            _ if to.holds(self.span(&term)) => term,
+            _ if to.holds(self.interval(&term)) => term,
             _ => self.in_scratch(at, at.text, to, term)?,
         };
         Ok(Some(Value { term, of: to.of }))
@@ -159,9 +163,9 @@ impl<'a> Elaborator<'a> {
         condition: Expr,
         [first, second]: [Expr; 2],
         of: Type,
-        range: Span,
+        range: Interval,
     ) -> Result<Expr> {
-        match self.span(&condition).as_point() {
+        match self.interval(&condition).as_point() {
             Some(0) => return Ok(second),
             Some(_) => return Ok(first),
             None if of == Type::Time => {

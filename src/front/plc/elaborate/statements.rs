@@ -11,36 +11,36 @@ use crate::front::plc::program::{self, Arm, Case, Step, Type};
 use crate::front::plc::syntax::{Expression, Label, Statement, Unit};
 use crate::front::plc::term::{self, FALSE, TRUE, VariableId};
 use crate::net::Comparison::{AtLeast, AtMost, Equal};
-use crate::net::{Expr, Span};
+use crate::net::{Expr, Interval};
 
 /// The guard of an `ELSIF` repeats the conditions before it, until they are this large together.
 /// Then the rest becomes a branch of its own inside an `ELSE`.
 const MAX_REPEATED_SIZE: usize = 64;
 
-/// The values of a `CASE` that have a label so far, as disjoint spans: the last value of each by
+/// The values of a `CASE` that have a label so far, as disjoint intervals: the last value of each by
 /// its first.
 #[derive(Default)]
 struct Taken(BTreeMap<i64, i64>);
 
 impl Taken {
     /// False if some of the values were taken before.
-    fn add(&mut self, mut span: Span) -> bool {
+    fn add(&mut self, mut interval: Interval) -> bool {
         let mut is_new = true;
-        while let Some((&low, &high)) = self.0.range(..=span.high).next_back()
-            && high >= span.low
+        while let Some((&low, &high)) = self.0.range(..=interval.high).next_back()
+            && high >= interval.low
         {
             self.0.remove(&low);
-            (span, is_new) = (hull(span, Span { low, high }), false);
+            (interval, is_new) = (hull(interval, Interval { low, high }), false);
         }
-        self.0.insert(span.low, span.high);
+        self.0.insert(interval.low, interval.high);
         is_new
     }
 
-    fn covers(&self, span: Span) -> bool {
+    fn covers(&self, interval: Interval) -> bool {
         let extend = |open: i64, (&low, &high): (&i64, &i64)| {
             if low <= open { open.max(high + 1) } else { open }
         };
-        self.0.iter().fold(span.low, extend) > span.high
+        self.0.iter().fold(interval.low, extend) > interval.high
     }
 }
 
@@ -206,7 +206,7 @@ impl<'a> Elaborator<'a> {
                 } else {
                     term::and([compare(AtLeast, low), compare(AtMost, high)])
                 };
-                if !taken.add(Span { low, high }) {
+                if !taken.add(Interval { low, high }) {
                     let remark = "an earlier label of this CASE has the same value, and wins";
                     self.warn(first.start.line, remark.into());
                     overlaps = true;
@@ -221,7 +221,7 @@ impl<'a> Elaborator<'a> {
             arms.push(self.arm(scope, ("case.match", labels[0].first.start), guard, body)?);
         }
         // With a label for every value, a timer that each arm calls is called in every scan.
-        if taken.covers(self.span(&selected)) {
+        if taken.covers(self.interval(&selected)) {
             none_yet = FALSE;
         }
         arms.push(self.arm(scope, ("case.else", start), none_yet, otherwise)?);

@@ -18,8 +18,8 @@ use super::program::{Arm, Case, Program, Statement, Step, Type};
 use super::term::{self, TRUE, VariableId};
 use crate::base::error::{Error, Result};
 use crate::net::{
-    BOOL, Comparison, Constant, DOT, Expr, Fault, Identifiers, Multiset, Net, Place, PlaceId, Role,
-    ScanCycle, SortId, SortKind, Span, TransitionId,
+    BOOL, Comparison, Constant, DOT, Expr, Fault, Identifiers, Interval, Multiset, Net, Place,
+    PlaceId, Role, ScanCycle, SortId, SortKind, TransitionId,
 };
 
 /// The transition that starts a scan.
@@ -67,8 +67,8 @@ pub fn lower(program: &Program, kept: &[bool]) -> Result<Lowered> {
     layout::lay_out(&mut net, &scan);
     net.scan = Some(scan);
     for transition in &net.transitions {
-        let spans = Span::of_variables(&net.sorts, &transition.variables);
-        transition.guard.validate(&net.sorts, &spans).map_err(Error::internal)?;
+        let intervals = Interval::of_variables(&net.sorts, &transition.variables);
+        transition.guard.validate(&net.sorts, &intervals).map_err(Error::internal)?;
     }
     Ok(Lowered { net: Arc::new(net), places, overflowing })
 }
@@ -82,7 +82,7 @@ struct Lowering<'a> {
     /// Of places, transitions and sorts together, as PNML asks.
     names: Identifiers,
     /// By the enumeration, if it is one, and the range.
-    sorts: HashMap<(Option<usize>, Span), SortId>,
+    sorts: HashMap<(Option<usize>, Interval), SortId>,
     /// What the enclosing conditions tell. It spares the faults that cannot happen.
     context: Facts,
     /// Knows only the types, between two transitions.
@@ -107,7 +107,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn sort(&mut self, of: Type, range: Span) -> Result<SortId> {
+    fn sort(&mut self, of: Type, range: Interval) -> Result<SortId> {
         let enumeration = match of {
             Type::Bool => return Ok(BOOL),
             Type::Enumeration(index) => Some(index),
@@ -116,7 +116,7 @@ impl Lowering<'_> {
         if let Some(&sort) = self.sorts.get(&(enumeration, range)) {
             return Ok(sort);
         }
-        let Span { low: first, high: last } = range;
+        let Interval { low: first, high: last } = range;
         let (name, kind) = match enumeration.map(|index| &self.program.enumerations[index]) {
             Some(enumeration) => {
                 let name = enumeration.name.clone();
@@ -192,7 +192,7 @@ impl Lowering<'_> {
             loosened.extend(self.context.undo(mark));
         }
         for (variable, after) in loosened {
-            let before = self.context.span(&Expr::Variable(variable));
+            let before = self.context.interval(&Expr::Variable(variable));
             self.context.set(variable, hull(before, after));
         }
     }
@@ -232,7 +232,7 @@ impl Lowering<'_> {
 
     /// The condition that the target can hold the value, without the bounds that are sure to hold.
     fn fits(&self, target: VariableId, value: &Expr) -> Expr {
-        let (range, values) = (self.program.ranges[target], self.context.span(value));
+        let (range, values) = (self.program.ranges[target], self.context.interval(value));
         let bound = |comparison: Comparison, worst, limit| match comparison.holds(worst, limit) {
             true => TRUE,
             false => term::compare(comparison, value.clone(), Expr::Number(limit)),
@@ -250,7 +250,7 @@ impl Lowering<'_> {
         let case = Case { name: format!("{name}.overflow"), guard, stores: Vec::new() };
         if let Some(transition) = self.add_transition(&case, line, from, halt) {
             let Program { declared, ranges, .. } = self.program;
-            let Span { low, high } = declared.get(&target).unwrap_or(&ranges[target]);
+            let Interval { low, high } = declared.get(&target).unwrap_or(&ranges[target]);
             let message =
                 format!("{file}:{line}: overflow: `{name}` gets a value outside {low}..{high}");
             self.scan.faults.push(Fault { transition, message });

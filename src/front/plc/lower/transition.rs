@@ -7,8 +7,8 @@ use crate::front::plc::facts::Facts;
 use crate::front::plc::program::{Case, Program};
 use crate::front::plc::term::{self, FALSE, VariableId};
 use crate::net::{
-    Arc, ArcKind, BOOL, Bag, Comparison, Expr, Identifiers, Net, PlaceId, SortId, Span, Transition,
-    Variable,
+    Arc, ArcKind, BOOL, Bag, Comparison, Expr, Identifiers, Interval, Net, PlaceId, SortId,
+    Transition, Variable,
 };
 
 /// A store that adds at most this much is written with successors, and any other as an equation.
@@ -70,13 +70,13 @@ impl<'a> Draft<'a> {
             let mark = facts.mark();
             let possible = facts.assume(&guard);
             let mut fixed = facts.undo(mark);
-            fixed.retain(|(_, span)| span.as_point().is_some());
+            fixed.retain(|(_, interval)| interval.as_point().is_some());
             if !possible || fixed.is_empty() {
                 return if possible { guard } else { FALSE };
             }
-            for (variable, span) in fixed {
-                facts.set(variable, span);
-                self.taken.insert(variable, Expr::Colour(self.sort(variable), span.low));
+            for (variable, interval) in fixed {
+                facts.set(variable, interval);
+                self.taken.insert(variable, Expr::Colour(self.sort(variable), interval.low));
             }
             guard = facts.simplify(&guard);
         }
@@ -84,7 +84,7 @@ impl<'a> Draft<'a> {
 
     /// False if the value is a constant that the target cannot hold.
     fn store(&mut self, target: VariableId, value: Expr) -> bool {
-        let (sort, Span { low, high }) = (self.sort(target), self.program.ranges[target]);
+        let (sort, Interval { low, high }) = (self.sort(target), self.program.ranges[target]);
         self.token(target);
         let given = match term::split_offset(value.clone()) {
             (Expr::Number(constant), _) if !(low..=high).contains(&constant) => return false,

@@ -15,7 +15,7 @@ use crate::front::plc::program::{Case, Statement, Step, Type, Variable};
 use crate::front::plc::slice::slice;
 use crate::front::plc::term::{self, VariableId};
 use crate::logic::{Formula, Linear, Paths, Quantity};
-use crate::net::{Arithmetic, Comparison, Expr, Leg, Marking, PlaceId, Role, Span, Trace};
+use crate::net::{Arithmetic, Comparison, Expr, Interval, Leg, Marking, PlaceId, Role, Trace};
 
 /// True when at least so many of the variables are.
 struct Vote(Vec<VariableId>, usize);
@@ -55,7 +55,7 @@ impl Monitor {
         }
         let name = String::from("matrix.started");
         let flag = Variable { name: name.clone(), of: Type::Bool, initial: 0, role: Role::Memory };
-        let started = program.add(flag, Span { low: 0, high: 1 });
+        let started = program.add(flag, Interval { low: 0, high: 1 });
         program.body.push(step(vec![Case::always(name, vec![(started, term::TRUE)])]));
         kept.resize(program.variables.len(), true);
         Ok(Self { slice: Slice(lower(&program, &kept)?), signals, effect, output, started })

@@ -3,7 +3,7 @@
 use super::graph::Graph;
 use super::{compile_with, explore, file};
 use crate::base::settings::Settings;
-use crate::net::{Net, Span};
+use crate::net::{Interval, Net};
 
 const DEBOUNCE: &str = "FUNCTION_BLOCK Debounce VAR_INPUT raw : BOOL; scans : INT; END_VAR \
     VAR_OUTPUT q : BOOL; END_VAR VAR n : INT; END_VAR \
@@ -16,7 +16,7 @@ fn net(units: &str, program: &str) -> std::sync::Arc<Net> {
 
 fn range(net: &Net, name: &str) -> (i64, i64) {
     let place = net.places.iter().find(|place| place.id == name).unwrap();
-    let Span { low, high } = Span::of(&net.sorts[place.sort]);
+    let Interval { low, high } = Interval::of(&net.sorts[place.sort]);
     (low, high)
 }
 

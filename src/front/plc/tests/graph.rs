@@ -5,7 +5,7 @@ use std::ops::ControlFlow::Continue;
 use hashbrown::HashMap;
 
 use super::interpreter::{Overflow, State};
-use crate::net::{ArcKind, Bag, BindingSearch, DOT, Marking, Net, Role, Span};
+use crate::net::{ArcKind, Bag, BindingSearch, DOT, Interval, Marking, Net, Role};
 
 /// In the order of a breadth-first search.
 #[derive(Debug, Default, PartialEq)]
@@ -134,12 +134,13 @@ pub fn check_shape(net: &Net) {
         assert!(ids.insert(id) && positions.insert((position.x as i64, position.y as i64)), "{id}");
     }
     for transition in &net.transitions {
-        let spans = Span::of_variables(&net.sorts, &transition.variables);
+        let intervals = Interval::of_variables(&net.sorts, &transition.variables);
         let mut used = transition.guard.variables();
         let mut arcs = HashMap::<_, Vec<_>>::new();
         for arc in transition.arcs.iter().filter(|arc| net.places[arc.place].sort != DOT) {
             let Some(Bag::One(token)) = arc.kind.bag() else { panic!("{arc:?}") };
-            let (values, sort) = (token.span(&net.sorts, &spans), net.places[arc.place].sort);
+            let (values, sort) =
+                (token.interval(&net.sorts, &intervals), net.places[arc.place].sort);
             assert!(
                 [values.low, values.high].iter().all(|v| net.sorts[sort].colours().contains(v))
             );
@@ -149,6 +150,6 @@ pub fn check_shape(net: &Net) {
         assert!(
             arcs.values().all(|pair| matches!(pair[..], [ArcKind::Input(_), ArcKind::Output(_)]))
         );
-        assert!((0..spans.len()).all(|variable| used.contains(&variable)), "{}", transition.id);
+        assert!((0..intervals.len()).all(|variable| used.contains(&variable)), "{}", transition.id);
     }
 }

@@ -4,7 +4,7 @@ use super::{Terms, Value, exactly, operands, wrong_arity};
 use crate::base::xml::{Element, Result, Tree, quoted};
 use crate::front::pnml::declarations::Operator;
 use crate::front::pnml::labels;
-use crate::net::{Arithmetic, BOOL, Bag, DOT, Expr, SortId, SortKind, Span, Variable};
+use crate::net::{Arithmetic, BOOL, Bag, DOT, Expr, Interval, SortId, SortKind, Variable};
 
 impl<'a> Terms<'_, 'a> {
     pub(super) fn literal(&mut self, term: Element<'a>) -> Result<Value> {
@@ -41,7 +41,7 @@ impl<'a> Terms<'_, 'a> {
                 name.push('\'');
             }
             self.variables.push(Variable { name, sort });
-            self.spans.push(Span::of(&self.sorts()[sort]));
+            self.intervals.push(Interval::of(&self.sorts()[sort]));
         }
         Ok(Value::Colour(Expr::Variable(number), sort))
     }

@@ -15,7 +15,7 @@ use super::declarations::Declarations;
 use super::draft::Draft;
 use crate::base::stack::with_stack;
 use crate::base::xml::{Element, Pace, Result, Tree, quoted};
-use crate::net::{Arithmetic, Bag, Comparison, Expr, Multiset, SortId, Sorts, Span, Variable};
+use crate::net::{Arithmetic, Bag, Comparison, Expr, Interval, Multiset, SortId, Sorts, Variable};
 
 const MAX_TERM_DEPTH: usize = 500;
 /// The most elements by which named operators and partition elements may lengthen the terms.
@@ -36,7 +36,7 @@ pub struct Terms<'d, 'a> {
     pace: &'d Pace<'a>,
     /// Those of the transition being read, in the order of their first use.
     variables: Vec<Variable>,
-    spans: Vec<Span>,
+    intervals: Vec<Interval>,
     numbers: HashMap<NodeId, usize>,
     names: HashSet<String>,
     /// Each call was made from the body of the one before it.
@@ -53,7 +53,7 @@ impl<'d, 'a> Terms<'d, 'a> {
             declarations,
             pace: &draft.pace,
             variables: Vec::new(),
-            spans: Vec::new(),
+            intervals: Vec::new(),
             numbers: HashMap::new(),
             names: HashSet::new(),
             calls: Vec::new(),
@@ -73,7 +73,7 @@ impl<'d, 'a> Terms<'d, 'a> {
 
     /// The variables met since the last call.
     pub fn take_variables(&mut self) -> Vec<Variable> {
-        self.spans.clear();
+        self.intervals.clear();
         self.numbers.clear();
         self.names.clear();
         std::mem::take(&mut self.variables)
@@ -92,13 +92,13 @@ impl<'d, 'a> Terms<'d, 'a> {
 
     pub fn inscription(&mut self, term: Element<'a>, sort: SortId) -> Result<Bag> {
         let bag = self.bag(term, sort)?;
-        bag.validate(self.sorts(), &self.spans).or_else(|cause| term.refuse(cause))?;
+        bag.validate(self.sorts(), &self.intervals).or_else(|cause| term.refuse(cause))?;
         Ok(bag)
     }
 
     pub fn guard(&mut self, term: Element<'a>) -> Result<Expr> {
         let guard = self.condition(term)?;
-        guard.validate(self.sorts(), &self.spans).or_else(|cause| term.refuse(cause))?;
+        guard.validate(self.sorts(), &self.intervals).or_else(|cause| term.refuse(cause))?;
         Ok(guard)
     }
 

@@ -53,9 +53,10 @@ impl<'a> Terms<'_, 'a> {
             Value::Colour(ref number, _) | Value::Number(ref number)
                 if self.is_range(sort) && self.is_numeric(&value) =>
             {
-                number.validate(self.sorts(), &self.spans).or_else(|cause| at.refuse(cause))?;
-                let (span, range) = (number.span(self.sorts(), &self.spans), &self.sorts()[sort]);
-                if span.low < range.first() || span.high > range.last() {
+                number.validate(self.sorts(), &self.intervals).or_else(|cause| at.refuse(cause))?;
+                let (interval, range) =
+                    (number.interval(self.sorts(), &self.intervals), &self.sorts()[sort]);
+                if interval.low < range.first() || interval.high > range.last() {
                     let name = quoted(&range.name);
                     return at.refuse(format!("the value may leave the range of the sort {name}"));
                 }

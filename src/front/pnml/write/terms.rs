@@ -8,7 +8,7 @@ use super::Extension;
 use super::declarations::Symbols;
 use crate::base::stack::with_stack;
 use crate::net::{
-    Arithmetic, BOOL, Bag, Comparison, DOT, Expr, SortId, SortKind, Sorts, Span, Transition,
+    Arithmetic, BOOL, Bag, Comparison, DOT, Expr, Interval, SortId, SortKind, Sorts, Transition,
     TransitionId,
 };
 
@@ -172,13 +172,14 @@ impl<'w, 'a> TermWriter<'w, 'a> {
         let (&Expr::Variable(variable), Some((_, transition))) = (colour, self.transition) else {
             return true;
         };
-        let (mut spans, Span { low, high }) = (self.spans(), Span::of(&self.sorts[sort]));
-        spans[variable] = match steps {
+        let (mut intervals, Interval { low, high }) =
+            (self.intervals(), Interval::of(&self.sorts[sort]));
+        intervals[variable] = match steps {
             0 => return false,
-            ..0 => Span { low, high: high.min(low - steps - 1) },
-            _ => Span { low: low.max(high - steps + 1), high },
+            ..0 => Interval { low, high: high.min(low - steps - 1) },
+            _ => Interval { low: low.max(high - steps + 1), high },
         };
-        transition.guard.span(self.sorts, &spans).high > 0
+        transition.guard.interval(self.sorts, &intervals).high > 0
     }
 
     fn number(&mut self, number: &Expr) -> fmt::Result {
@@ -306,10 +307,12 @@ impl<'w, 'a> TermWriter<'w, 'a> {
                 Bag::Difference(whole, part) => open.extend([&**whole, part]),
             }
         }
-        let spans = self.spans();
+        let intervals = self.intervals();
         let holds = |sort: SortId, colour: &Expr| {
-            let (span, range) = (colour.span(self.sorts, &spans), self.sorts[sort].colours());
-            !self.is_range(sort) || (range.contains(&span.low) && range.contains(&span.high))
+            let (interval, range) =
+                (colour.interval(self.sorts, &intervals), self.sorts[sort].colours());
+            !self.is_range(sort)
+                || (range.contains(&interval.low) && range.contains(&interval.high))
         };
         let own = colours.iter().filter_map(|colour| self.sort_of(colour));
         let ranges = self.sorts.iter().map(|(sort, _)| sort).filter(|&sort| self.is_range(sort));
@@ -317,8 +320,8 @@ impl<'w, 'a> TermWriter<'w, 'a> {
         candidates.find(|&sort| colours.iter().all(|colour| holds(sort, colour))).ok_or(fmt::Error)
     }
 
-    fn spans(&self) -> Vec<Span> {
-        Span::of_variables(self.sorts, self.transition.map_or(&[], |(_, it)| &it.variables))
+    fn intervals(&self) -> Vec<Interval> {
+        Interval::of_variables(self.sorts, self.transition.map_or(&[], |(_, it)| &it.variables))
     }
 
     fn is_range(&self, sort: SortId) -> bool {

@@ -1,6 +1,6 @@
 //! Builds the diagram of a condition from its structure.
 //!
-//! Connectives are diagram operations. A comparison is found by halving a variable's span until
+//! Connectives are diagram operations. A comparison is found by halving a variable's interval until
 //! interval arithmetic decides it, so its last variable costs a logarithm.
 
 use hashbrown::HashMap;
@@ -9,7 +9,7 @@ use super::{Connective, Guard, GuardEdge, GuardForest};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 use crate::net::Comparison::{Equal, Unequal};
-use crate::net::{Arithmetic, Expr, Sorts, Span};
+use crate::net::{Arithmetic, Expr, Interval, Sorts};
 
 impl GuardForest {
     /// The bindings under which the condition has the value `wanted`.
@@ -32,8 +32,8 @@ impl GuardForest {
                 Some(expanded) => self.condition(meter, sorts, &expanded, wanted),
                 None => {
                     let depths = self.depths_of(&condition.variables());
-                    let (spans, known) = (self.spans.clone(), HashMap::new());
-                    Atom { forest: self, meter, sorts, condition, wanted, spans, known }
+                    let (intervals, known) = (self.intervals.clone(), HashMap::new());
+                    Atom { forest: self, meter, sorts, condition, wanted, intervals, known }
                         .build(&depths)
                 }
             },
@@ -67,15 +67,15 @@ struct Atom<'a> {
     sorts: &'a Sorts,
     condition: &'a Expr,
     wanted: bool,
-    /// Single colours above the current depth, and whole spans below.
-    spans: Vec<Span>,
+    /// Single colours above the current depth, and whole intervals below.
+    intervals: Vec<Interval>,
     /// In a comparison of sums, the variables above matter only by their partial sum.
     known: HashMap<(usize, i64), Guard>,
 }
 
 impl Atom<'_> {
     fn decided(&self) -> Option<Guard> {
-        let value = self.condition.span(self.sorts, &self.spans).as_point()?;
+        let value = self.condition.interval(self.sorts, &self.intervals).as_point()?;
         Some(((value != 0) == self.wanted).into())
     }
 
@@ -85,7 +85,8 @@ impl Atom<'_> {
         }
         let key = match self.condition {
             Expr::Compare(_, left, right) if is_linear(left) && is_linear(right) => {
-                let [left, right] = [left, right].map(|side| side.span(self.sorts, &self.spans));
+                let [left, right] =
+                    [left, right].map(|side| side.interval(self.sorts, &self.intervals));
                 Some((depths.len(), left.low - right.low))
             }
             _ => None,
@@ -94,9 +95,9 @@ impl Atom<'_> {
             return Ok(known);
         }
         let variable = self.forest.order[depths[0]];
-        let (whole, mut edges) = (self.spans[variable], Vec::new());
+        let (whole, mut edges) = (self.intervals[variable], Vec::new());
         self.halve(depths, whole, &mut edges)?;
-        self.spans[variable] = whole;
+        self.intervals[variable] = whole;
         let guard = self.forest.make(depths[0], edges);
         self.known.extend(key.map(|key| (key, guard)));
         Ok(guard)
@@ -105,17 +106,17 @@ impl Atom<'_> {
     fn halve(
         &mut self,
         depths: &[usize],
-        span: Span,
+        interval: Interval,
         edges: &mut Vec<GuardEdge>,
     ) -> Result<(), Stop> {
         self.meter.spend(1)?;
-        self.spans[self.forest.order[depths[0]]] = span;
-        if span.as_point().is_some() {
-            edges.push((span.high, self.build(&depths[1..])?));
+        self.intervals[self.forest.order[depths[0]]] = interval;
+        if interval.as_point().is_some() {
+            edges.push((interval.high, self.build(&depths[1..])?));
         } else if let Some(leaf) = self.decided() {
-            edges.push((span.high, leaf));
+            edges.push((interval.high, leaf));
         } else {
-            span.halves().into_iter().try_for_each(|half| self.halve(depths, half, edges))?;
+            interval.halves().into_iter().try_for_each(|half| self.halve(depths, half, edges))?;
         }
         Ok(())
     }

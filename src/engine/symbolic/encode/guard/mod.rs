@@ -1,6 +1,6 @@
 //! Guard MDDs: sets of bindings of one transition, with a level for each variable.
 //!
-//! An edge carries a span of colours, so `x != y` needs three edges for each `x`.
+//! An edge carries an interval of colours, so `x != y` needs three edges for each `x`.
 
 mod condition;
 
@@ -9,13 +9,13 @@ use hashbrown::HashMap;
 use crate::base::budget::Stop;
 use crate::base::interner::Interner;
 use crate::base::meter::Meter;
-use crate::net::{Colour, Span};
+use crate::net::{Colour, Interval};
 
 pub type Guard = u32;
 pub const NO_BINDING: Guard = 0;
 pub const ANY_BINDING: Guard = 1;
 
-/// The last colour of an edge's span, which begins after the edge before, and its child.
+/// The last colour of an edge's interval, which begins after the edge before, and its child.
 type GuardEdge = (Colour, Guard);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,46 +34,50 @@ pub struct GuardForest {
     /// The depth of each variable.
     depths: Vec<usize>,
     /// The colours of each variable, by variable.
-    spans: Vec<Span>,
+    intervals: Vec<Interval>,
     connected: HashMap<(Connective, Guard, Guard), Guard>,
 }
 
 impl GuardForest {
-    pub fn new(order: Vec<usize>, spans: Vec<Span>) -> Self {
+    pub fn new(order: Vec<usize>, intervals: Vec<Interval>) -> Self {
         let mut nodes = Interner::default();
         for leaf in [NO_BINDING, ANY_BINDING] {
             nodes.intern(&[(order.len() as Colour, leaf)]);
         }
         let mut depths = vec![0; order.len()];
         order.iter().enumerate().for_each(|(depth, &variable)| depths[variable] = depth);
-        Self { nodes, order, depths, spans, connected: HashMap::new() }
+        Self { nodes, order, depths, intervals, connected: HashMap::new() }
     }
 
     pub fn order(&self) -> &[usize] {
         &self.order
     }
 
-    pub fn span(&self, variable: usize) -> Span {
-        self.spans[variable]
+    pub fn interval(&self, variable: usize) -> Interval {
+        self.intervals[variable]
     }
 
     fn depth(&self, guard: Guard) -> usize {
         self.nodes[guard][0].0 as usize
     }
 
-    /// The spans of the variable at `depth`, at or above the guard's own, with their children.
-    fn edges(&self, guard: Guard, depth: usize) -> impl Iterator<Item = (Span, Guard)> {
-        let whole = self.spans[self.order[depth]];
+    /// The intervals of the variable at `depth`, at or above the guard's own, with their children.
+    fn edges(&self, guard: Guard, depth: usize) -> impl Iterator<Item = (Interval, Guard)> {
+        let whole = self.intervals[self.order[depth]];
         let skipped = self.depth(guard) != depth;
         let stored = if skipped { &[] } else { &self.nodes[guard][1..] };
         let edges = stored.iter().copied().chain(skipped.then_some((whole.high, guard)));
         edges.scan(whole.low, |low, (high, child)| {
-            Some((Span { low: std::mem::replace(low, high + 1), high }, child))
+            Some((Interval { low: std::mem::replace(low, high + 1), high }, child))
         })
     }
 
     /// As [`Self::edges`], without those that lead to no binding.
-    pub fn live_edges(&self, guard: Guard, depth: usize) -> impl Iterator<Item = (Span, Guard)> {
+    pub fn live_edges(
+        &self,
+        guard: Guard,
+        depth: usize,
+    ) -> impl Iterator<Item = (Interval, Guard)> {
         self.edges(guard, depth).filter(|edge| edge.1 != NO_BINDING)
     }
 
@@ -136,12 +140,12 @@ impl GuardForest {
     }
 
     /// The bindings that agree with one of the rows, which give the variables at `depths`. The rows
-    /// are sorted, and lie within the variables' spans.
+    /// are sorted, and lie within the variables' intervals.
     pub fn table(&mut self, depths: &[usize], rows: &[&[Colour]], column: usize) -> Guard {
         let Some(&depth) = depths.get(column).filter(|_| !rows.is_empty()) else {
             return (!rows.is_empty()).into();
         };
-        let whole = self.spans[self.order[depth]];
+        let whole = self.intervals[self.order[depth]];
         let (mut edges, mut next) = (Vec::new(), whole.low);
         for same in rows.chunk_by(|a, b| a[column] == b[column]) {
             let colour = same[0][column];
@@ -198,9 +202,9 @@ impl GuardForest {
     }
 
     /// The least and the greatest colour that a guard of this one variable allows.
-    pub fn hull(&self, guard: Guard, variable: usize) -> Option<Span> {
-        let spans = self.live_edges(guard, self.depths[variable]).map(|edge| edge.0);
-        spans.reduce(|first, last| Span { high: last.high, ..first })
+    pub fn hull(&self, guard: Guard, variable: usize) -> Option<Interval> {
+        let intervals = self.live_edges(guard, self.depths[variable]).map(|edge| edge.0);
+        intervals.reduce(|first, last| Interval { high: last.high, ..first })
     }
 
     /// Visits the bindings of the variables at `depths`, which include all that the guard tests.
@@ -214,8 +218,8 @@ impl GuardForest {
         let Some((&depth, deeper)) = depths.split_first() else {
             return if guard == NO_BINDING { Ok(()) } else { visit(binding) };
         };
-        for (span, child) in self.live_edges(guard, depth) {
-            for colour in span.low..=span.high {
+        for (interval, child) in self.live_edges(guard, depth) {
+            for colour in interval.low..=interval.high {
                 binding[self.order[depth]] = colour;
                 self.for_each_binding(child, deeper, binding, visit)?;
             }
@@ -225,7 +229,7 @@ impl GuardForest {
 
     /// About how many bindings [`Self::for_each_binding`] would visit.
     pub fn count(&self, guard: Guard, depths: &[usize]) -> f64 {
-        let whole: f64 = depths.iter().map(|&d| size(self.spans[self.order[d]])).product();
+        let whole: f64 = depths.iter().map(|&d| size(self.intervals[self.order[d]])).product();
         if guard == NO_BINDING { 0.0 } else { whole * self.density(guard, &mut HashMap::new()) }
     }
 
@@ -238,8 +242,9 @@ impl GuardForest {
         }
         let depth = self.depth(guard);
         let edges = self.live_edges(guard, depth);
-        let bindings: f64 = edges.map(|(span, child)| size(span) * self.density(child, done)).sum();
-        let density = (bindings / size(self.spans[self.order[depth]])).max(f64::MIN_POSITIVE);
+        let bindings: f64 =
+            edges.map(|(interval, child)| size(interval) * self.density(child, done)).sum();
+        let density = (bindings / size(self.intervals[self.order[depth]])).max(f64::MIN_POSITIVE);
         done.insert(guard, density);
         density
     }
@@ -248,8 +253,8 @@ impl GuardForest {
     pub fn sample(&self, mut guard: Guard, random: &mut fastrand::Rng, binding: &mut [Colour]) {
         for (depth, &variable) in self.order.iter().enumerate() {
             let edges: Vec<_> = self.live_edges(guard, depth).collect();
-            let (span, child) = edges[random.usize(..edges.len())];
-            binding[variable] = random.i64(span.low..=span.high);
+            let (interval, child) = edges[random.usize(..edges.len())];
+            binding[variable] = random.i64(interval.low..=interval.high);
             guard = child;
         }
     }
@@ -265,6 +270,6 @@ impl GuardForest {
     }
 }
 
-fn size(span: Span) -> f64 {
-    (span.high - span.low + 1) as f64
+fn size(interval: Interval) -> f64 {
+    (interval.high - interval.low + 1) as f64
 }
