@@ -1,14 +1,16 @@
 //! The place/transition net of a coloured net: a place for each colour that can arrive, and a
 //! transition for each binding that these colours allow. Markings correspond one to one.
 
-mod survey;
+pub mod survey;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
+use self::survey::{Excess, colours_of};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
+use crate::base::meter::Meter;
 use crate::net::{
     Arc, ArcKind, Bag, Capacity, Colour, DOT, Fault, Identifiers, Marking, Multiset, Net, Place,
     PlaceId, ScanCycle, Tokens, Transition,
@@ -22,7 +24,14 @@ const STEPS_BETWEEN_CHECKS: usize = 1024;
 impl Net {
     /// Fails if the result would exceed a limit on its size.
     pub fn unfold(&self, budget: &Budget) -> Result<Net> {
-        let (colours, bindings) = survey::run(self, budget)?;
+        let (colours, bindings) = survey::run(self, MAX_NODES, &mut Meter::new(budget))?.map_err(
+            |excess| match excess {
+                Excess::Places(id) => too_large(MAX_NODES, "places", &self.places[id].id),
+                Excess::Transitions(id) => {
+                    too_large(MAX_NODES, "transitions", &self.transitions[id].id)
+                }
+            },
+        )?;
         let mut unfolder = Unfolder::new(self, colours);
         for place in 0..self.places.len() {
             budget.check()?;
@@ -58,10 +67,6 @@ impl Net {
 
 fn too_large(limit: usize, what: &str, at: &str) -> Error {
     Error::input(format!("the unfolded net exceeds the limit of {limit} {what}, at `{at}`"))
-}
-
-fn colours_of(tokens: &Multiset) -> impl Iterator<Item = Colour> {
-    tokens.entries().iter().map(|entry| entry.0)
 }
 
 /// What one coloured place has become.

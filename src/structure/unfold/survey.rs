@@ -8,9 +8,8 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashSet;
 
-use super::{MAX_NODES, STEPS_BETWEEN_CHECKS, colours_of, too_large};
-use crate::base::budget::Budget;
-use crate::base::error::Result;
+use crate::base::budget::Stop;
+use crate::base::meter::Meter;
 use crate::net::{
     Arc, ArcKind, Bag, BindingSearch, Colour, DOT, MAX_TOKENS, Marking, Multiset, Net, Place,
     PlaceId, TransitionId,
@@ -21,55 +20,71 @@ use crate::net::{
 const WORK_BEFORE_WIDENING: usize = 200_000;
 const MAX_WIDENED_COLOURS: i64 = 1 << 17;
 
-type Binding = Box<[Colour]>;
+pub type Binding = Box<[Colour]>;
 
-/// Gives the final supply, and the bindings of each transition in it.
-pub fn run(net: &Net, budget: &Budget) -> Result<(Marking, Vec<Vec<Binding>>)> {
+/// The final supply, and the bindings of each transition in it.
+pub type Survey = (Marking, Vec<Vec<Binding>>);
+
+/// Where the unfolding outgrew its limit.
+pub enum Excess {
+    Places(PlaceId),
+    Transitions(TransitionId),
+}
+
+/// Gives up beyond `limit` places, or as many transitions.
+pub fn run(net: &Net, limit: usize, meter: &mut Meter) -> Result<Result<Survey, Excess>, Stop> {
+    let mut places = 0;
+    for (id, place) in net.places.iter().enumerate() {
+        places += place.initial.entries().len().max(usize::from(place.sort == DOT));
+        if places > limit {
+            return Ok(Err(Excess::Places(id)));
+        }
+    }
     let mut supply = first_supply(net);
     let net = &relaxed(net);
     let (search, readers) = (BindingSearch::new(net), readers(net));
     let mut bindings = vec![Vec::new(); net.transitions.len()];
     let mut queued = vec![true; net.transitions.len()];
     let mut queue: VecDeque<_> = (0..net.transitions.len()).collect();
-    let (mut places, mut transitions, mut work) = (0, 0, 0);
-    let mut count_places = |more: usize, place: PlaceId| {
-        places += more;
-        if places > MAX_NODES {
-            Err(too_large(MAX_NODES, "places", &net.places[place].id))
-        } else {
-            Ok(())
-        }
-    };
-    for (place, tokens) in supply.iter().enumerate() {
-        count_places(tokens.entries().len(), place)?;
-    }
+    let (mut transitions, mut work) = (0, 0);
     while let Some(id) = queue.pop_front() {
         queued[id] = false;
         transitions -= std::mem::take(&mut bindings[id]).len();
-        bindings[id] = list_bindings(&search, &supply, id, MAX_NODES - transitions, budget)?;
+        let (room, cost) = (limit - transitions, 2 + 2 * net.transitions[id].arcs.len());
+        let mut status = meter.spend(cost);
+        let found: &mut Vec<Binding> = &mut bindings[id];
+        let _ = search.for_each(&supply, id, &mut |binding| {
+            found.push(binding.into());
+            status = status.and_then(|()| meter.spend(cost));
+            if status.is_err() || found.len() > room { Break(()) } else { Continue(()) }
+        });
+        status?;
         transitions += bindings[id].len();
         work += bindings[id].len();
-        if transitions > MAX_NODES {
-            return Err(too_large(MAX_NODES, "transitions", &net.transitions[id].id));
+        if transitions > limit {
+            return Ok(Err(Excess::Transitions(id)));
         }
         for &Arc { place, ref kind } in &net.transitions[id].arcs {
             let ArcKind::Output(bag) = kind else { continue };
             let (known, sort) = (&supply[place], &net.sorts[net.places[place].sort]);
-            let mut arrived = arrivals(net, bag, &bindings[id], known, budget)?;
+            let mut arrived = arrivals(net, bag, &bindings[id], known, limit, meter)?;
             if arrived.is_empty() {
                 continue;
             }
             if work > WORK_BEFORE_WIDENING && sort.size() <= MAX_WIDENED_COLOURS {
                 arrived = sort.colours().filter(|&colour| known.count(colour) == 0).collect();
             }
-            count_places(arrived.len(), place)?;
+            places += arrived.len();
+            if places > limit {
+                return Ok(Err(Excess::Places(place)));
+            }
             supply[place] = plenty(colours_of(known).chain(arrived));
             queue.extend(
                 readers[place].iter().filter(|&&it| !std::mem::replace(&mut queued[it], true)),
             );
         }
     }
-    Ok((supply, bindings))
+    Ok(Ok((supply, bindings)))
 }
 
 /// The net without whatever can disable a binding when there are more tokens.
@@ -129,52 +144,35 @@ fn arcs_of<'a, 'b>(sorted: &'a [(PlaceId, &'b Bag)], place: PlaceId) -> &'a [(Pl
         [sorted.partition_point(|arc| arc.0 < place)..sorted.partition_point(|arc| arc.0 <= place)]
 }
 
+pub fn colours_of(tokens: &Multiset) -> impl Iterator<Item = Colour> {
+    tokens.entries().iter().map(|entry| entry.0)
+}
+
 fn plenty(colours: impl IntoIterator<Item = Colour>) -> Multiset {
     colours.into_iter().map(|colour| (colour, MAX_TOKENS)).collect()
 }
 
-/// Stops once there are more than `limit`.
-fn list_bindings(
-    search: &BindingSearch,
-    supply: &Marking,
-    transition: TransitionId,
-    limit: usize,
-    budget: &Budget,
-) -> Result<Vec<Binding>> {
-    let (mut bindings, mut status) = (Vec::new(), budget.check());
-    let _ = search.for_each(supply, transition, &mut |binding| {
-        bindings.push(binding.into());
-        if bindings.len().is_multiple_of(STEPS_BETWEEN_CHECKS) {
-            status = budget.check();
-        }
-        if status.is_err() || bindings.len() > limit { Break(()) } else { Continue(()) }
-    });
-    status?;
-    Ok(bindings)
-}
-
-/// The colours that an output arc can give and that are not yet `known`.
+/// The colours that an output arc can give and that are not yet `known`, up to just over `limit`.
 fn arrivals(
     net: &Net,
     bag: &Bag,
     bindings: &[Binding],
     known: &Multiset,
-    budget: &Budget,
-) -> Result<Vec<Colour>> {
-    let (mut arrived, mut tokens) = (HashSet::new(), 0);
+    limit: usize,
+    meter: &mut Meter,
+) -> Result<Vec<Colour>, Stop> {
+    let mut arrived = HashSet::new();
     for binding in bindings {
+        let mut tokens = 0;
         bag.for_each_token(&net.sorts, binding, 1, &mut |colour, _| {
             tokens += 1;
             if known.count(colour) == 0 {
                 arrived.insert(colour);
             }
         });
-        if arrived.len() > MAX_NODES {
+        meter.spend(tokens)?;
+        if arrived.len() > limit {
             break;
-        }
-        if tokens > STEPS_BETWEEN_CHECKS {
-            tokens = 0;
-            budget.check()?;
         }
     }
     Ok(arrived.into_iter().collect())
