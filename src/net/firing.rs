@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::multiset::{MAX_TOKENS, Multiset, Tokens};
 use super::sort::Colour;
-use super::{Arc, ArcKind, Capacity, Net, PlaceId, TransitionId};
+use super::{Arc, ArcKind, Capacity, Flow, Net, PlaceId, TransitionId};
 use crate::base::budget::Stop;
 
 /// The tokens of each place.
@@ -71,6 +71,9 @@ impl Net {
     /// Whether the guard, arcs and capacities allow the binding. Priorities are not looked at:
     /// see [`super::BindingSearch::preempted_by`].
     pub fn allows(&self, marking: &Marking, transition: TransitionId, binding: &[Colour]) -> bool {
+        if self.code.is_some() {
+            return self.flows(marking, transition, binding).is_some();
+        }
         let inhibits = |arc: &Arc| match &arc.kind {
             ArcKind::Inhibitor(bag) => (bag.value(&self.sorts, binding).entries().iter())
                 .any(|&(colour, count)| marking[arc.place].count(colour) >= count),
@@ -97,6 +100,15 @@ impl Net {
         transition: TransitionId,
         binding: &[Colour],
     ) -> Result<(), Stop> {
+        if self.code.is_some() {
+            for (place, colour, change) in self.effect(marking, transition, binding)? {
+                match change {
+                    0.. => marking[place].add(colour, change.unsigned_abs()),
+                    _ => marking[place].remove(colour, change.unsigned_abs()),
+                }
+            }
+            return Ok(());
+        }
         let arcs = &self.transitions[transition].arcs;
         for Arc { place, kind } in arcs {
             match kind {
@@ -125,6 +137,10 @@ impl Net {
         transition: TransitionId,
         binding: &[Colour],
     ) -> Result<Effect, Stop> {
+        if self.code.is_some() {
+            let [taken, given] = self.flows(marking, transition, binding).unwrap_or_default();
+            return effect_of_flows(marking, &taken, &given);
+        }
         let mut effect = SmallVec::new();
         for arcs in self.arcs_by_place(transition).chunk_by(same_place) {
             let Exchange { place, taken, given, reset, .. } = &self.exchange(arcs, binding);
@@ -176,6 +192,23 @@ impl Net {
         }
         exchange
     }
+}
+
+fn effect_of_flows(marking: &Marking, taken: &[Flow], given: &[Flow]) -> Result<Effect, Stop> {
+    let signed = |sign: i64| move |&(place, colour, n): &Flow| (place, colour, sign * n as i64);
+    let mut effect: Effect =
+        taken.iter().map(signed(-1)).chain(given.iter().map(signed(1))).collect();
+    effect.sort_unstable();
+    effect.dedup_by(|next, kept| {
+        let same = (next.0, next.1) == (kept.0, kept.1);
+        kept.2 += if same { next.2 } else { 0 };
+        same
+    });
+    effect.retain(|change| change.2 != 0);
+    let overflows = |&(place, colour, change): &(PlaceId, Colour, i64)| {
+        marking[place].count(colour).saturating_add_signed(change) > MAX_TOKENS
+    };
+    if effect.iter().any(overflows) { Err(Stop::Tokens) } else { Ok(effect) }
 }
 
 fn same_place(one: &&Arc, other: &&Arc) -> bool {

@@ -1,6 +1,7 @@
 //! Coloured nets and their plain firing rule. Replay and the tests rest on this module, so it
 //! knows nothing of decision diagrams.
 
+mod code;
 mod firing;
 mod identifiers;
 mod interval;
@@ -14,6 +15,7 @@ mod term;
 mod tests;
 mod trace;
 
+pub use code::{Code, Flow, Occurrence, Visit};
 pub use firing::Marking;
 pub use identifiers::Identifiers;
 pub use interval::Interval;
@@ -21,7 +23,7 @@ pub use multiset::{MAX_TOKENS, Multiset, Tokens};
 pub use pump::{Pump, PumpSearch};
 pub use scan::{Fault, Role, ScanCycle, ScanFlow};
 pub use search::BindingSearch;
-pub use sort::{BOOL, Colour, Constant, DOT, Sort, SortId, SortKind, Sorts};
+pub use sort::{BOOL, Colour, Constant, DOT, Notation, Sort, SortId, SortKind, Sorts};
 pub use term::{Arithmetic, Bag, Comparison, Expr};
 pub use trace::{Ending, Leg, Step, Trace};
 
@@ -43,6 +45,8 @@ pub struct Net {
     /// Sets of places that the file declares to hold one token at most. A hint, never trusted.
     pub units: Vec<Vec<PlaceId>>,
     pub scan: Option<ScanCycle>,
+    /// Stands in for all guards and for the multisets of all arcs, which then say nothing.
+    pub code: Option<std::sync::Arc<dyn Code>>,
 }
 
 /// Where an editor drew a node.

@@ -166,6 +166,13 @@ impl<'a> BindingSearch<'a> {
     }
 
     fn answer(&self, query: &mut Query) -> ControlFlow<()> {
+        if self.net.code.is_some() {
+            query.pay(|sampling| sampling.guard_cost)?;
+            return self.net.for_each_occurrence(query.marking, query.transition, &mut |found| {
+                query.pay(|sampling| sampling.binding_cost)?;
+                (query.visit)(found.binding)
+            });
+        }
         let patterns = &self.patterns[query.transition][..];
         let mut crowded = false;
         for tokens in patterns.iter().filter_map(|pattern| query.tokens(pattern)) {

@@ -1,6 +1,8 @@
 //! Colour sets. A colour is an integer: its value in a range, and its rank in any other sort.
 
+use std::fmt::Debug;
 use std::ops::{Index, RangeInclusive};
+use std::sync::Arc;
 
 pub type Colour = i64;
 /// An index into [`Sorts`].
@@ -38,6 +40,16 @@ pub enum SortKind {
         elements: Vec<Constant>,
         element_of: Vec<Colour>,
     },
+    /// Values of a net's code, such as strings and lists, numbered as they turn up. The numbers
+    /// say nothing of their order, and the colours cannot be listed.
+    Open,
+}
+
+/// How the language of a net's code writes the colours of one sort.
+pub trait Notation: Debug + Send + Sync {
+    fn name(&self, colour: Colour) -> String;
+    /// The colour that the text denotes, or why there is none.
+    fn colour(&self, text: &str) -> Result<Colour, String>;
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +59,8 @@ pub struct Sort {
     /// The ids and names of further declarations of the same colours.
     pub aliases: Vec<String>,
     pub kind: SortKind,
+    /// Where it is set, it names the colours.
+    pub notation: Option<Arc<dyn Notation>>,
     first: Colour,
     size: i64,
 }
@@ -85,6 +99,7 @@ impl Default for Sorts {
             name: name.into(),
             aliases: Vec::new(),
             kind,
+            notation: None,
             first: 0,
             size,
         };
@@ -106,6 +121,7 @@ impl Sorts {
         let (first, size) = match &kind {
             SortKind::Dot => (0, 1),
             SortKind::Bool => (0, 2),
+            SortKind::Open => (0, 1 << 32),
             SortKind::Enumeration(constants) | SortKind::Partition { elements: constants, .. } => {
                 (0, constants.len() as i64)
             }
@@ -127,6 +143,7 @@ impl Sorts {
             name: name.into(),
             aliases: Vec::new(),
             kind,
+            notation: None,
             first,
             size,
         });
@@ -135,6 +152,10 @@ impl Sorts {
 
     pub fn add_alias(&mut self, sort: SortId, alias: &str) {
         self.0[sort].aliases.push(alias.into());
+    }
+
+    pub fn set_notation(&mut self, sort: SortId, notation: Option<Arc<dyn Notation>>) {
+        self.0[sort].notation = notation;
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (SortId, &Sort)> {
@@ -166,10 +187,13 @@ impl Sorts {
 
     /// A colour as people read it: `dot`, `true`, `high`, `-3`, `(p1, 2)`.
     pub fn colour_name(&self, sort: SortId, colour: Colour) -> String {
+        if let Some(notation) = &self[sort].notation {
+            return notation.name(colour);
+        }
         match &self[sort].kind {
             SortKind::Dot => "dot".into(),
             SortKind::Bool => (colour != 0).to_string(),
-            SortKind::Range { .. } => colour.to_string(),
+            SortKind::Range { .. } | SortKind::Open => colour.to_string(),
             SortKind::Enumeration(constants) | SortKind::Partition { elements: constants, .. } => {
                 constants[colour as usize].name.clone()
             }

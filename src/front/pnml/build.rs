@@ -63,6 +63,7 @@ pub fn net(draft: &Draft) -> Result<Net> {
         transitions,
         units: draft.units.clone(),
         scan: draft.scan.as_ref().map(|(_, scan)| scan.clone()),
+        ..Net::default()
     };
     if let Some((block, scan)) = &draft.scan {
         scan.flow(&net).or_else(|cause| block.refuse(format!("bad scan cycle: {cause}")))?;

@@ -179,6 +179,7 @@ impl<'a> Symbols<'a> {
     fn define(&self, out: &mut String, sort: SortId) -> fmt::Result {
         match &self.net.sorts[sort].kind {
             SortKind::Dot => write!(out, "<dot/>"),
+            SortKind::Open => unreachable!("a net with code is lowered before it is written"),
             SortKind::Bool if !self.enumerated_bool => write!(out, "<bool/>"),
             SortKind::Range { first, last } => {
                 write!(out, r#"<finiteintrange start="{first}" end="{last}"/>"#)
