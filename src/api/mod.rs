@@ -1,5 +1,7 @@
 //! The public library. Its types hide the engine, so that the engine is free to change.
 
+mod loader;
+
 use std::fmt::{self, Debug, Display};
 use std::path::Path;
 use std::sync::Arc;
@@ -14,10 +16,13 @@ use crate::base::settings::Settings;
 use crate::base::source::Source;
 use crate::engine::symbolic::ctl::Checker;
 use crate::engine::symbolic::saturation;
+use crate::front::inputs::Inputs;
 use crate::front::model::Model;
+use crate::front::options::Options;
 use crate::logic::{self, Explanation};
 use crate::net;
 use crate::report::text::write_trace;
+pub use loader::Loader;
 
 /// A Petri net, read from PNML or compiled from a PLC program in Structured Text.
 #[derive(Clone, Debug)]
@@ -44,7 +49,8 @@ impl Net {
     }
 
     fn read(source: &Source) -> Result<Self> {
-        let Model { net, warnings, .. } = Model::read(source, &[], None, &Budget::unlimited())?;
+        let Model { net, warnings, .. } =
+            Model::read(source, Inputs::new(false), &Options::default(), &Budget::unlimited())?;
         Ok(Self { net, warnings })
     }
 

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sha2::{Digest, Sha256};
 
 use super::console;
 use super::files::OutputFile;
@@ -12,10 +11,11 @@ use super::session::{Format, Session};
 use crate::analysis::{Context, Finding, Survey, Verification};
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
+use crate::front::inputs::Inputs;
 use crate::front::model::{Model, extension, is_markup};
 use crate::logic::{Entries, Entry, parse_contest_formulas, parse_entries, parse_entry};
 use crate::net::Net;
-use crate::report::{Input, Outcome, html, runs, vcd};
+use crate::report::{Outcome, html, runs, vcd};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -108,13 +108,11 @@ impl Check {
     }
 
     fn read_model(&self, session: &Session) -> Result<Model> {
-        let source = self.read(session, &self.net)?;
-        let matrix =
-            self.program.matrix.as_ref().map(|path| self.read(session, path)).transpose()?;
-        let model = Model::read(&source, &self.program.set, matrix.as_ref(), &session.budget)?;
+        let loader = self.program.loader().hashes(self.report.is_some());
+        let model = loader.model(&self.net, &session.budget)?;
         session.adopt(&model);
         if self.vcd.is_some() && model.net.scan.is_none() {
-            let name = &source.name;
+            let name = self.net.display();
             return Err(Error::input(format!("{name}: --vcd needs a net with a scan cycle")));
         }
         Ok(model)
@@ -139,15 +137,9 @@ impl Check {
 
     /// Reads a file, and notes its hash if a page will show it.
     fn read(&self, session: &Session, path: &Path) -> Result<Source> {
-        let source = Source::read(path)?;
-        if self.report.is_some() {
-            // A pipe cannot be read again, so its text stands in for its bytes.
-            let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
-            let hash = Sha256::digest(bytes.as_deref().unwrap_or(source.text.as_bytes()));
-            let sha256 = hash.iter().map(|byte| format!("{byte:02x}")).collect();
-            session
-                .update(|outcome| outcome.inputs.push(Input { name: source.name.clone(), sha256 }));
-        }
+        let mut inputs = Inputs::new(self.report.is_some());
+        let source = inputs.read(path)?;
+        session.update(|outcome| outcome.inputs.append(&mut inputs.read));
         Ok(source)
     }
 }

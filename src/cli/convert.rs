@@ -88,7 +88,7 @@ impl Convert {
         let target = Target::of(&self.output)?;
         let file = OutputFile::new(&self.output, &self.program.inputs(&self.input))?;
         let warn = |warning| session.note(Finding::Warning(warning));
-        let Model { net, editor, matrix, warnings } =
+        let Model { net, editor, matrix, warnings, .. } =
             self.program.load(&self.input, &session.budget)?;
         session.update(|outcome| outcome.editor = editor);
         warnings.into_iter().for_each(warn);

@@ -9,10 +9,10 @@ use super::console;
 use super::options::{Engine, Limits};
 use super::session::{Format, Session};
 use crate::analysis::{Answer, Context, Examination, Examiner};
+use crate::api::Loader;
 use crate::base::error::Error;
 use crate::base::settings::Settings;
 use crate::base::source::Source;
-use crate::front::model::Model;
 use crate::report::contest;
 
 #[derive(Args)]
@@ -43,7 +43,7 @@ impl Mcc {
             session.end(Err(Error::input(cause)));
         }
         let mut model =
-            session.require(Model::load(&self.folder.join("model.pnml"), &[], None, budget));
+            session.require(Loader::default().model(&self.folder.join("model.pnml"), budget));
         if model.net.scan.is_some() {
             Arc::make_mut(&mut model.net).scan = None;
         }

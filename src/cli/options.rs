@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::Args;
 
 use super::memory;
+use crate::api::Loader;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::settings::{Levels, Order, Settings, Strategy};
@@ -81,7 +82,18 @@ impl Program {
 
     /// Reads NET, with these options if it is a program.
     pub fn load(&self, net: &Path, budget: &Budget) -> Result<Model> {
-        Model::load(net, &self.set, self.matrix.as_deref(), budget)
+        self.loader().model(net, budget)
+    }
+
+    pub fn loader(&self) -> Loader {
+        let mut loader = Loader::default();
+        for (name, value) in &self.set {
+            loader = loader.set(name, value);
+        }
+        if let Some(matrix) = &self.matrix {
+            loader = loader.matrix(matrix);
+        }
+        loader
     }
 }
 

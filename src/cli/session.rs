@@ -65,6 +65,8 @@ impl Session {
         self.update(|outcome| {
             (outcome.net, outcome.editor) = (model.net.clone(), model.editor);
             outcome.matrix.clone_from(&model.matrix);
+            outcome.inputs.clone_from(&model.inputs);
+            outcome.assumptions.clone_from(&model.assumptions);
         });
         model.warnings.iter().for_each(|warning| self.note(Finding::Warning(warning.clone())));
     }

@@ -1,5 +1,7 @@
 //! The readers of nets and programs.
 
+pub mod inputs;
 pub mod model;
+pub mod options;
 pub mod plc;
 pub mod pnml;

@@ -6,49 +6,66 @@ use std::sync::Arc;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
+use crate::front::inputs::{Input, Inputs};
+use crate::front::options::{Assumption, Options};
 use crate::front::plc::{Controller, Matrix};
 use crate::front::pnml;
 use crate::net::Net;
 
 /// A net, with what its reader had to say.
+#[derive(Clone, Debug, Default)]
 pub struct Model {
     pub net: Arc<Net>,
     pub editor: Option<&'static str>,
     pub matrix: Option<Matrix>,
     pub warnings: Vec<String>,
+    pub assumptions: Vec<Assumption>,
+    /// The net's own file first.
+    pub inputs: Vec<Input>,
 }
 
 impl Model {
-    /// `-` is standard input. `constants` and `matrix` apply to a program only.
-    pub fn load(
-        path: &Path,
-        constants: &[(String, String)],
-        matrix: Option<&Path>,
-        budget: &Budget,
-    ) -> Result<Self> {
-        let matrix = matrix.map(Source::read).transpose()?;
-        Self::read(&Source::read(path)?, constants, matrix.as_ref(), budget)
+    /// `-` is standard input.
+    pub fn load(path: &Path, options: &Options, budget: &Budget) -> Result<Self> {
+        let mut inputs = Inputs::new(options.hashes);
+        let source = inputs.read(path)?;
+        Self::read(&source, inputs, options, budget)
     }
 
+    /// Any further file that the options name is read through `inputs`.
     pub fn read(
         source: &Source,
-        constants: &[(String, String)],
-        matrix: Option<&Source>,
+        mut inputs: Inputs,
+        options: &Options,
         budget: &Budget,
     ) -> Result<Self> {
-        if is_program(source)? {
-            let Controller { net, warnings, matrix } =
-                Controller::compile(source, constants, matrix)?;
-            return Ok(Self { net, editor: None, matrix, warnings });
-        }
-        if !constants.is_empty() || matrix.is_some() {
+        let mut model = match is_program(source)? {
+            true => Self::of_program(source, &mut inputs, options)?,
+            false => Self::of_pnml(source, options, budget)?,
+        };
+        let constants = options.constants.iter().map(|(name, value)| {
+            Assumption::new("constant", format!("`{name}` is set to `{value}`"))
+        });
+        model.assumptions.splice(..0, constants);
+        Ok(Self { inputs: inputs.read, ..model })
+    }
+
+    fn of_program(source: &Source, inputs: &mut Inputs, options: &Options) -> Result<Self> {
+        let matrix = options.matrix.as_ref().map(|path| inputs.read(path)).transpose()?;
+        let Controller { net, warnings, matrix } =
+            Controller::compile(source, &options.constants, matrix.as_ref())?;
+        Ok(Self { net, matrix, warnings, ..Self::default() })
+    }
+
+    fn of_pnml(source: &Source, options: &Options, budget: &Budget) -> Result<Self> {
+        if !options.constants.is_empty() || options.matrix.is_some() {
             return Err(Error::input(format!(
                 "{}: --set and --matrix need a PLC program in Structured Text, and this is a net",
                 source.name
             )));
         }
         let pnml::Reading { net, editor, warnings } = pnml::read(source, budget)?;
-        Ok(Self { net: Arc::new(net), editor, matrix: None, warnings })
+        Ok(Self { net: Arc::new(net), editor, warnings, ..Self::default() })
     }
 }
 

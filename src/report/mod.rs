@@ -15,6 +15,6 @@ mod waveform;
 pub mod wording;
 
 pub use html::html;
-pub use outcome::{Input, Outcome, Status, Written};
+pub use outcome::{Outcome, Status, Written};
 pub use runs::runs;
 pub use vcd::vcd;

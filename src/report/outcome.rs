@@ -8,6 +8,8 @@ use super::saved::Replayed;
 use crate::analysis::{Fact, Finding, Origin, Size, Verdict};
 use crate::base::error::{Error, ErrorKind};
 use crate::engine::symbolic::saturation::LevelProfile;
+use crate::front::inputs::Input;
+use crate::front::options::Assumption;
 use crate::front::plc::Matrix;
 use crate::net::Net;
 
@@ -31,14 +33,6 @@ impl Status {
     }
 }
 
-/// A file that was read.
-#[derive(Clone, Debug)]
-pub struct Input {
-    pub name: String,
-    /// In hexadecimal: of the file's bytes, or of the text that came on standard input.
-    pub sha256: String,
-}
-
 /// The file that `convert` wrote, and the size of the net in it.
 #[derive(Clone, Debug, serde::Serialize)]
 pub struct Written {
@@ -50,8 +44,9 @@ pub struct Written {
 /// Whatever a limit kept from being found is `None` or missing. Every trace is a run of `net`.
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
-    /// The net's file first. Filled only when a page is asked for.
+    /// The net's file first.
     pub inputs: Vec<Input>,
+    pub assumptions: Vec<Assumption>,
     /// Empty until it has been read.
     pub net: Arc<Net>,
     pub editor: Option<&'static str>,

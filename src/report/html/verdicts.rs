@@ -54,8 +54,17 @@ pub fn header(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
     writeln!(f, r#"<span class="badge {tone}">{summary}</span></div><dl>"#)?;
     write!(f, "<dt>Input</dt><dd>")?;
     for input in &outcome.inputs {
-        let (name, hash) = (Markup(&input.name), &input.sha256);
-        writeln!(f, r#"<div>{name} <code class="faint">SHA-256 {hash}</code></div>"#)?;
+        write!(f, "<div>{}", Markup(&input.name))?;
+        if let Some(hash) = &input.sha256 {
+            write!(f, r#" <code class="faint">SHA-256 {hash}</code>"#)?;
+        }
+        writeln!(f, "</div>")?;
+    }
+    if !outcome.assumptions.is_empty() {
+        write!(f, "</dd><dt>Assuming</dt><dd>")?;
+    }
+    for assumption in &outcome.assumptions {
+        writeln!(f, "<div>{}</div>", Prose(&assumption.text))?;
     }
     let mut about =
         vec![counted(net.places.len(), "place"), counted(net.transitions.len(), "transition")];

@@ -1,0 +1,29 @@
+//! What a user can say about how a file is read, and what a result must then tell of it.
+
+use std::path::PathBuf;
+
+/// The options of all readers. A reader refuses one that does not apply to its format.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// New values of constants, as pairs of a name and a literal.
+    pub constants: Vec<(String, String)>,
+    pub matrix: Option<PathBuf>,
+    /// Whether the files that are read get their hashes, which takes time on a large one.
+    pub hashes: bool,
+}
+
+/// A setting that bears on the verdicts, and that the files alone do not show.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Assumption {
+    /// A word for scripts, such as `constant`.
+    pub kind: &'static str,
+    /// A sentence for people, such as "`C_DELAY` is set to `T#6s`".
+    pub text: String,
+}
+
+impl Assumption {
+    pub(crate) fn new(kind: &'static str, text: impl Into<String>) -> Self {
+        Self { kind, text: text.into() }
+    }
+}
