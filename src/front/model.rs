@@ -10,7 +10,7 @@ use crate::front::inputs::{Input, Inputs};
 use crate::front::options::{Assumption, Options};
 use crate::front::plc::{Controller, Matrix};
 use crate::front::pnml;
-use crate::net::Net;
+use crate::net::{Marking, Net};
 
 /// A net, with what its reader had to say.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +19,8 @@ pub struct Model {
     pub editor: Option<&'static str>,
     pub matrix: Option<Matrix>,
     pub warnings: Vec<String>,
+    /// Where a workflow is meant to end, if the file says so.
+    pub final_markings: Vec<Marking>,
     pub assumptions: Vec<Assumption>,
     /// The net's own file first.
     pub inputs: Vec<Input>,
@@ -64,8 +66,8 @@ impl Model {
                 source.name
             )));
         }
-        let pnml::Reading { net, editor, warnings } = pnml::read(source, budget)?;
-        Ok(Self { net: Arc::new(net), editor, warnings, ..Self::default() })
+        let pnml::Reading { net, editor, warnings, final_markings } = pnml::read(source, budget)?;
+        Ok(Self { net: Arc::new(net), editor, warnings, final_markings, ..Self::default() })
     }
 }
 

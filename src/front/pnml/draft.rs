@@ -37,6 +37,7 @@ pub struct Draft<'a> {
 }
 
 /// What places and transitions share.
+#[derive(Clone)]
 pub struct Node<'a> {
     pub element: Element<'a>,
     /// What arcs and references call it. Empty if the file gives no id.
@@ -53,6 +54,7 @@ pub struct PlaceDraft<'a> {
     pub capacity: Option<Capacity>,
 }
 
+#[derive(Clone)]
 pub struct TransitionDraft<'a> {
     pub node: Node<'a>,
     /// All must hold.

@@ -7,6 +7,7 @@ mod build;
 mod declarations;
 mod dialects;
 mod draft;
+mod finals;
 mod labels;
 mod terms;
 #[cfg(test)]
@@ -18,17 +19,19 @@ use crate::base::xml;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::source::Source;
-use crate::net::Net;
+use crate::net::{Marking, Net};
 use draft::Draft;
 pub use write::write;
 
 /// A net, and what was assumed in reading it.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Reading {
     pub net: Net,
     /// The editor whose dialect was recognised.
     pub editor: Option<&'static str>,
     pub warnings: Vec<String>,
+    /// Where a workflow is meant to end, if the file says so.
+    pub final_markings: Vec<Marking>,
 }
 
 pub fn read(source: &Source, budget: &Budget) -> Result<Reading> {
@@ -40,7 +43,8 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Reading> {
         if net.places.iter().all(|place| place.initial.is_empty()) {
             draft.warn("the net has no tokens in its initial marking");
         }
-        Ok(Reading { net, editor, warnings: draft.warnings })
+        let final_markings = finals::read(&mut draft, &net);
+        Ok(Reading { net, editor, warnings: draft.warnings, final_markings })
     };
     read().map_err(|refusal: xml::Refusal| refusal.into_error(source, &document))
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::{RATES_IGNORED, TIME_IGNORED};
 use crate::base::xml::{Element, Result, Tree, quoted};
@@ -50,10 +50,13 @@ const AMOUNTS: [(&str, &str); 7] = [
     ("capacity", "0"),
     ("priority", "0"),
 ];
-const MAX_NAMED: usize = 8;
+/// A warning names so many things.
+pub const MAX_NAMED: usize = 8;
 
-/// An arc's type is its `type` attribute, or a `<type>` or `<arctype>` label.
+/// An arc's type is its `type` attribute, or a `<type>` or `<arctype>` label. The types `input`
+/// and `output` are said of the transition, and only repeat the arc's direction.
 pub fn read_arc_types(draft: &mut Draft) -> Result<()> {
+    let mut places = None;
     for arc in &mut draft.arcs {
         draft.pace.step()?;
         let labelled =
@@ -62,6 +65,21 @@ pub fn read_arc_types(draft: &mut Draft) -> Result<()> {
             let word = word?;
             let kind = match word.to_ascii_lowercase().as_str() {
                 "" | "normal" | "ordinary" | "regular" | "timed" | "transport" => continue,
+                direction @ ("input" | "output") => {
+                    let places: &HashSet<&str> = places.get_or_insert_with(|| {
+                        let others = draft.references.iter();
+                        let others = others.filter(|it| it.element.tag() == "referencePlace");
+                        let own = draft.places.iter().map(|place| &*place.node.key);
+                        own.chain(others.map(|reference| &*reference.key)).collect()
+                    });
+                    let end = if direction == "input" { &arc.target } else { &arc.source };
+                    if places.contains(&**end) {
+                        let cause =
+                            format!("the type `{direction}` goes against the arc's direction");
+                        return arc.element.refuse(cause);
+                    }
+                    continue;
+                }
                 "inhibitor" | "inhibit" | "tapninhibitor" => ArcType::Inhibitor,
                 "test" | "read" => ArcType::Test,
                 "reset" => ArcType::Reset,

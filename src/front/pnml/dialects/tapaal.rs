@@ -1,14 +1,20 @@
-//! TAPAAL in its three forms: the export, the input of its engines, and its own `.tapn` files.
+//! TAPAAL in its four forms: the export, the input of its engines, its own `.tapn` files, and
+//! those of TAPAAL 1.x, which grew out of PIPE and keep PIPE's labels without their meaning.
 
 use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::common::MAX_NAMED;
 use super::{Clues, Dialect};
-use crate::base::xml::{Element, Result, Tree};
-use crate::front::pnml::draft::{ArcDraft, ArcType, Draft, Node};
+use crate::base::xml::{Element, Result, Tree, quoted};
+use crate::front::pnml::draft::{ArcDraft, ArcType, Draft, Node, PlaceDraft};
 use crate::front::pnml::labels;
 use crate::net::Multiset;
+
+/// What version 1.x writes and TAPAAL never reads, and the invariants, which are about time.
+const LEGACY_LABELS: [&str; 7] =
+    ["capacity", "invariant", "rate", "timed", "infiniteServer", "priority", "tagged"];
 
 pub(super) const DIALECT: Dialect = Dialect {
     editor: "TAPAAL",
@@ -36,6 +42,7 @@ pub(super) fn recognises(clues: &Clues) -> bool {
         _ => arc.element.tag() != "arc",
     };
     is_native(draft)
+        || is_legacy(draft)
         || draft.nets[0].attr("id") == Some("ComposedModel")
         || draft.places.iter().any(|place| place.node.element.has_attribute("initialMarking"))
         || draft.arcs.iter().any(own_arc)
@@ -46,9 +53,35 @@ fn is_native(draft: &Draft) -> bool {
         || draft.root.elements().any(|child| child.tag().starts_with("shared-"))
 }
 
+/// Version 1.x has labels where later versions have attributes.
+fn is_legacy(draft: &Draft) -> bool {
+    let has_invariant = |place: &PlaceDraft| {
+        labels::text_of(place.node.element, "invariant").is_some_and(|text| text.starts_with('<'))
+    };
+    draft.arcs.iter().any(has_interval) || draft.places.iter().any(has_invariant)
+}
+
+/// Whether the arc's `<inscription>` is the age that a token must have, and no weight.
+fn has_interval(arc: &ArcDraft) -> bool {
+    let kind = labels::text_of(arc.element, "type");
+    matches!(kind.as_deref(), Some("timed" | "transport" | "tapnInhibitor"))
+        && arc.weight.plain.is_some_and(|label| labels::text(label).starts_with(['[', '(']))
+}
+
 fn adapt(draft: &mut Draft) -> Result<()> {
-    if is_native(draft) {
+    let (native, legacy) = (is_native(draft), is_legacy(draft));
+    if native {
         compose(draft)?;
+    }
+    if native || legacy {
+        drop_orphans(draft);
+    }
+    warn_of_time(draft);
+    if legacy {
+        draft.foreign.retain(|label| !LEGACY_LABELS.contains(&label.tag()));
+        for arc in draft.arcs.iter_mut().filter(|arc| has_interval(arc)) {
+            arc.weight.plain = None;
+        }
     }
     let constants: HashMap<_, _> = (draft.root.all("constant"))
         .filter_map(|constant| Some((constant.attr("name")?, constant.attr("value")?)))
@@ -74,9 +107,23 @@ fn adapt(draft: &mut Draft) -> Result<()> {
             arc.weight.term = None;
         }
     }
-    split_transport_arcs(draft)?;
-    warn_of_time(draft);
-    Ok(())
+    split_transport_arcs(draft)
+}
+
+/// A transition with no arcs is always enabled, and would hide every deadlock.
+fn drop_orphans(draft: &mut Draft) {
+    let ends = |arc: &ArcDraft<'_>| [&arc.source, &arc.target].map(|end| end.to_string());
+    let mut joined: HashSet<_> = draft.arcs.iter().flat_map(ends).collect();
+    joined.extend(draft.arcs.iter().filter_map(|arc| Some(arc.element.attr("transition")?.into())));
+    let orphans = draft.transitions.extract_if(.., |it| !joined.contains(&*it.node.key));
+    let names: Vec<_> = orphans.map(|orphan| quoted(&orphan.node.name())).collect();
+    if !names.is_empty() {
+        let more = if names.len() > MAX_NAMED { " and others" } else { "" };
+        let names = names[..names.len().min(MAX_NAMED)].join(", ");
+        draft.warn(format!(
+            "transitions with no arcs are left out, as TAPAAL does before it verifies: {names}{more}"
+        ));
+    }
 }
 
 fn has_feature(draft: &Draft, name: &str, value: &str) -> bool {
@@ -97,7 +144,10 @@ fn split_transport_arcs(draft: &mut Draft) -> Result<()> {
 
 fn warn_of_time(draft: &mut Draft) {
     let differs = |element: Element, attribute, untimed: &[&str]| {
-        let value = element.attr(attribute).map(|value| value.replace(' ', ""));
+        let label =
+            || labels::text_of(element, attribute).filter(|it| it.starts_with(['<', '[', '(']));
+        let value = element.attr(attribute).map(Cow::from).or_else(label);
+        let value = value.map(|value| value.replace(' ', ""));
         value.is_some_and(|value| !untimed.iter().any(|start| value.starts_with(start)))
     };
     let timed =

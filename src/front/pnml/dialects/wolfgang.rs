@@ -1,4 +1,6 @@
-//! Wolfgang: black tokens beside coloured ones, and room that is needed before the inputs go.
+//! Wolfgang: black tokens beside coloured ones, and capacities.
+//!
+//! Its coloured nets need room before the inputs go, and its place/transition nets only after.
 
 use super::{Clues, Dialect, TokenClasses};
 use crate::base::xml::{Element, Result, Tree};
@@ -25,7 +27,7 @@ fn recognises(clues: &Clues) -> bool {
 }
 
 fn adapt(draft: &mut Draft) -> Result<()> {
-    let mut classes = TokenClasses::new("black");
+    let (mut classes, before_inputs) = (TokenClasses::new("black"), is_coloured(draft));
     for place in &mut draft.places {
         draft.pace.step()?;
         read_colours(&mut place.marking, &mut classes)?;
@@ -34,7 +36,7 @@ fn adapt(draft: &mut Draft) -> Result<()> {
         let total = total.map(labels::count).transpose()?.flatten().filter(|&room| room > 0);
         let by_colour = rooms(element, &mut classes)?;
         if total.is_some() || by_colour.is_some() {
-            place.capacity = Some(Capacity { total, by_colour, before_inputs: true });
+            place.capacity = Some(Capacity { total, by_colour, before_inputs });
         }
     }
     for arc in &mut draft.arcs {
@@ -42,6 +44,16 @@ fn adapt(draft: &mut Draft) -> Result<()> {
         read_colours(&mut arc.weight, &mut classes)?;
     }
     classes.declare(draft)
+}
+
+fn is_coloured(draft: &Draft) -> bool {
+    let net = draft.nets[0];
+    match net.attr("type").and_then(|kind| kind.trim().rsplit('/').next()) {
+        Some("cpnet" | "ifnet") => true,
+        _ => {
+            net.descendants().any(|it| matches!(it.tag(), "tokencolors" | "colors" | "capacities"))
+        }
+    }
 }
 
 /// `<text>` counts the black tokens, and `<colors>` lists each of the others.

@@ -3,7 +3,7 @@
 use super::{Terms, Value, exactly, operands, wrong_arity};
 use crate::base::xml::{Element, Result, Tree};
 use crate::front::pnml::labels;
-use crate::net::{BOOL, Bag, Expr, SortId};
+use crate::net::{BOOL, Bag, Expr, SortId, SortKind};
 
 /// A flat sum, or its only operand.
 pub(super) fn sum(mut bags: Vec<Bag>) -> Bag {
@@ -149,13 +149,36 @@ impl<'a> Terms<'_, 'a> {
             return Ok(Value::Number(Expr::Cardinality(Box::new(self.any_bag(bag, None)?.0))));
         }
         let [whole, part] = exactly(term)?;
-        let (whole, sort) = self.any_bag(whole, None)?;
-        let whole = Box::new(whole);
-        Ok(match term.tag() {
-            "contains" => {
-                Value::Colour(Expr::Contains(whole, Box::new(self.bag(part, sort)?)), BOOL)
-            }
-            _ => Value::Number(Expr::CardinalityOf(whole, Box::new(self.colour(part, sort)?))),
-        })
+        if term.tag() == "contains" {
+            return self.containment(whole, part);
+        }
+        let (mut bag, mut sort) = self.any_bag(whole, None)?;
+        let colour = self.term(part, Some(sort))?;
+        if let Value::Colour(_, own) = colour
+            && self.partitions(sort, own)
+        {
+            (bag, sort) = (self.fit_bag(whole, Value::Bag(bag, sort), own)?, own);
+        }
+        let colour = self.fit_colour(part, colour, sort)?;
+        Ok(Value::Number(Expr::CardinalityOf(Box::new(bag), Box::new(colour))))
+    }
+
+    /// An element of a partition stands for its colours here, on either side. The first summand
+    /// tells the sort, so it is read twice unless it is the whole and is of no partition.
+    fn containment(&mut self, whole: Element<'a>, part: Element<'a>) -> Result<Value> {
+        let mut first = whole;
+        while let ("add" | "subtract", Some(inner)) = (first.tag(), operands(first).next()) {
+            first = inner;
+        }
+        let (mut bag, own) = self.any_bag(first, None)?;
+        let sort = match self.sorts()[own].kind {
+            SortKind::Partition { of, .. } => of,
+            _ => own,
+        };
+        if first != whole || sort != own {
+            self.expand(first, first.descendants().len())?;
+            bag = self.bag(whole, sort)?;
+        }
+        Ok(Value::Colour(Expr::Contains(Box::new(bag), Box::new(self.bag(part, sort)?)), BOOL))
     }
 }

@@ -85,6 +85,9 @@ impl<'a> Terms<'_, 'a> {
                 self.spread(at, &Bag::One(element), found, sort)
             }
             Value::Bag(Bag::All(_), found) if self.partitions(found, sort) => Ok(Bag::All(sort)),
+            Value::Bag(elements, found) if self.partitions(found, sort) => {
+                self.spread(at, &elements, found, sort)
+            }
             other => self.fit_colour(at, other, sort).map(Bag::One),
         }
     }

@@ -1,6 +1,7 @@
 //! One small file for each editor's quirks.
 
 use super::*;
+use crate::net::Multiset;
 
 const GREATSPN: &str = r#"<pnml><!-- Written by GreatSPN Editor. --><net id="net">
 <declaration><structure><declarations><namedsort id="N" name="N"><finiteintrange start="1" end="2"/></namedsort>
@@ -39,6 +40,18 @@ const TAPAAL_NATIVE: &str = r#"<pnml><shared-place name="stock" initialMarking="
 <net active="true" id="B"><place id="stock" name="stock" initialMarking="0"/><place id="p" name="p" initialMarking="0"/>
 <transition id="sync" name="sync"/><arc source="sync" target="p" type="normal" weight="1"/>
 <arc source="p" target="sync" type="tapnInhibitor" inscription="[0,inf)" weight="2"/></net></pnml>"#;
+
+const TAPAAL_LEGACY: &str = r#"<pnml><net id="n" type="P/T net">
+<place id="p"><initialMarking><value>3</value></initialMarking><invariant><value>&lt;=4</value></invariant></place>
+<place id="q"><capacity><value>1</value></capacity></place><place id="r"/>
+<transition id="t"><timed><value>true</value></timed><priority><value>1</value></priority></transition>
+<transition id="u"><timed><value>false</value></timed><priority><value>2</value></priority></transition>
+<arc source="p" target="t"><type value="transport"/><inscription><value>[1,2]:1</value></inscription></arc>
+<arc source="t" target="q"><type value="transport"/><inscription><value>[1,2]:1</value></inscription></arc>
+<arc source="r" target="t"><type value="tapnInhibitor"/><inscription><value>[0,inf)</value></inscription></arc>
+<arc source="t" target="r"><type value="normal"/><inscription><value>1</value></inscription></arc>
+<arc source="q" target="u"><type value="timed"/><inscription><value>(0,inf)</value></inscription></arc>
+</net></pnml>"#;
 
 const PIPE_CLASSES: &str = r#"<pnml><net id="n" type="P/T net"><token id="Red"/><token id="Default"/>
 <place id="p"><initialMarking><value>Red,3,Default,3</value></initialMarking><capacity><value>0</value></capacity></place>
@@ -115,11 +128,12 @@ const VIPTOOL: &str = r#"<pnml><net id="n" type="VIPschema.xsd">
 <arc source="a b" target="t"><inscription><value>1</value><text>2</text></inscription></arc></net></pnml>"#;
 
 /// Each file with its editor, its markings and deadlocks, and words of a warning that it must get.
-pub const SAMPLES: [(&str, &str, (usize, usize), &str); 14] = [
+pub const SAMPLES: [(&str, &str, (usize, usize), &str); 15] = [
     (GREATSPN, "GreatSPN", (4, 1), "filter"),
     (TAPAAL_EXPORT, "TAPAAL", (6, 3), ""),
     (TAPAAL_ENGINE, "TAPAAL", (3, 1), ""),
     (TAPAAL_NATIVE, "TAPAAL", (3, 1), "can add markings"),
+    (TAPAAL_LEGACY, "TAPAAL", (3, 1), "can add markings"),
     (PIPE_CLASSES, "PIPE", (5, 2), ""),
     (PIPE_RANKS, "PIPE", (2, 0), "change no marking"),
     (WOPED, "WoPeD", (3, 1), "subprocess"),
@@ -171,7 +185,9 @@ fn wolfgang_is_known_by_its_labels() {
         r#"<place id="p">{name}<initialMarking>1</initialMarking><capacity>1</capacity></place>"#
     );
     let body = full + r#"<transition id="t"/>"# + &arc("p", "t", "") + &arc("t", "p", "");
-    assert_eq!(counts(&read(&document(&body)).net), (1, 1));
+    let reading = read(&document(&body));
+    assert_eq!((reading.editor, counts(&reading.net)), (Some("Wolfgang"), (1, 0)));
+    assert_eq!(counts(&read(&document(&(body + "<tokencolors/>"))).net), (1, 1));
 }
 
 #[test]
@@ -263,5 +279,101 @@ fn what_cannot_be_honoured_is_refused() {
     ] {
         assert!(text.contains(from), "{from}");
         assert_refused(&text.replace(from, to), cause);
+    }
+}
+
+/// An operator with two marked inputs and two outputs.
+fn woped_operator(attributes: &str) -> String {
+    let block = format!(r#"<toolspecific tool="WoPeD"><operator {attributes}/></toolspecific>"#);
+    let places = ["a", "b"].map(|id| plain_place(id, "1")).concat();
+    let arcs = [("a", "t"), ("b", "t"), ("t", "c"), ("t", "d")].map(|(a, b)| arc(a, b, ""));
+    document(&format!(
+        r#"{places}<place id="c"/><place id="d"/><transition id="t">{block}</transition>{}"#,
+        arcs.concat()
+    ))
+}
+
+#[test]
+fn woped_operators_fire_by_their_type() {
+    let (and, split, join, both) = ((2, 1), (3, 2), (4, 1), (8, 3));
+    for (attributes, expected) in [
+        (r#"type="101""#, and),
+        (r#"type="102""#, and),
+        (r#"type="103""#, (4, 3)),
+        (r#"type="104""#, split),
+        (r#"type="105""#, join),
+        (r#"type="106""#, and),
+        (r#"type="107""#, both),
+        (r#"type="106" id="t""#, both),
+        (r#"type="107" id="t""#, and),
+        (r#"type="108""#, split),
+        (r#"type="109""#, join),
+    ] {
+        assert_eq!(counts(&read(&woped_operator(attributes)).net), expected, "{attributes}");
+    }
+    let ids = read(&woped_operator(r#"type="104""#)).net.transitions.into_iter().map(|t| t.id);
+    assert_eq!(Vec::from_iter(ids), ["t_op_1", "t_op_2"]);
+    assert_refused(&woped_operator(r#"type="110""#), "unknown operator type `110`");
+}
+
+#[test]
+fn a_woped_subprocess_with_no_transition_fires_as_one() {
+    let (before, rest) = WOPED.split_once(r#"<place id="mid"/>"#).unwrap();
+    let after = rest.split_once("</net></page>").unwrap().1;
+    let net = read(&format!(r#"{before}<place id="out"/></net></page>{after}"#)).net;
+    assert_eq!((counts(&net), net.places.len()), ((2, 1), 2));
+}
+
+#[test]
+fn only_tapaals_own_files_lose_a_transition_with_no_arcs() {
+    let with_orphan = |text: &str| {
+        let (before, after) = text.rsplit_once("</net>").unwrap();
+        read(&format!(r#"{before}<transition id="idle" name="idle"/></net>{after}"#))
+    };
+    for own in [TAPAAL_NATIVE, TAPAAL_LEGACY] {
+        let reading = with_orphan(own);
+        assert_eq!(counts(&reading.net), (3, 1));
+        assert!(reading.warnings.concat().contains("before it verifies: `idle`"));
+    }
+    assert_eq!(counts(&with_orphan(TAPAAL_ENGINE).net), (3, 0));
+}
+
+#[test]
+fn an_arcs_type_may_repeat_its_direction() {
+    let file = |into: &str, out: &str| {
+        let typed = |kind| format!(r#"<type value="{kind}"/>"#);
+        let nodes = plain_place("p", "1") + r#"<place id="q"/><transition id="t"/>"#;
+        document(&(nodes + &arc("p", "t", &typed(into)) + &arc("t", "q", &typed(out))))
+    };
+    assert_eq!(counts(&read(&file("input", "Output")).net), (2, 1));
+    assert_refused(&file("output", "output"), "`output` goes against");
+    assert_refused(&file("input", "input"), "`input` goes against");
+}
+
+#[test]
+fn final_markings_are_read_where_they_fit_the_net() {
+    let totals = |text: &str| -> Vec<Vec<u64>> {
+        let totals = |marking: &Vec<Multiset>| marking.iter().map(Multiset::total).collect();
+        read(text).final_markings.iter().map(totals).collect()
+    };
+    assert_eq!(totals(PROM), [[0, 1]]);
+    let labelled = r#"<place id="p"><finalMarking><text>2</text></finalMarking></place>"#;
+    assert_eq!(totals(&document(labelled)), [[2]]);
+    let stray = read(&PROM.replace(r#"idref="q""#, r#"idref="z""#));
+    assert!(stray.final_markings.is_empty() && stray.warnings.concat().contains("final markings"));
+}
+
+#[test]
+fn a_partition_element_stands_for_its_colours_inside_contains() {
+    for (guard, markings) in [
+        ("(contains front ?x)", 4),
+        ("(contains (numberof 2 back) (numberof 2 ?x))", 2),
+        ("(contains (add back a) ?x)", 4),
+        ("(contains (add ?x b) front)", 2),
+        ("(contains front (partitionelementof ?x))", 4),
+        ("(equality (cardinalityof (numberof 2 back) ?x) 2)", 2),
+    ] {
+        let body = place("p", "C", "*C") + &guarded("t", guard) + &carrying("p", "t", "?x");
+        assert_eq!(counts(&read(&coloured(&body)).net).0, markings, "{guard}");
     }
 }

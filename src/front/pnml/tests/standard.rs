@@ -151,7 +151,7 @@ fn pages_nest_and_references_chain() {
             <toolspecific tool="other"><place id="p"/></toolspecific>"#
         + &arc("p", "t", "<inscription/>")
         + &plain_place("p", "<![CDATA[1]]><!-- ten -->0");
-    let Reading { net, editor, warnings } = read(&document(&body));
+    let Reading { net, editor, warnings, .. } = read(&document(&body));
     assert_eq!((counts(&net), editor), ((4, 1), None));
     assert_eq!(net.transitions[0].position, Some(Position { x: 3.0, y: 4.5 }));
     assert_eq!(warnings, ["the toolspecific blocks of `other` are ignored"]);
