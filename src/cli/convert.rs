@@ -88,12 +88,15 @@ impl Convert {
         let target = Target::of(&self.output)?;
         let file = OutputFile::new(&self.output, &self.program.inputs(&self.input))?;
         let warn = |warning| session.note(Finding::Warning(warning));
-        let Model { net, editor, matrix, warnings, .. } =
+        let Model { mut net, editor, matrix, warnings, shared_names, .. } =
             self.program.load(&self.input, &session.budget)?;
         session.update(|outcome| outcome.editor = editor);
         warnings.into_iter().for_each(warn);
         if matrix.is_some() {
             warn(MATRIX_UNUSED.into());
+        }
+        if let Target::Pnml = target {
+            shared_names.restore(Arc::make_mut(&mut net));
         }
         let mut net =
             if self.unfold { net.unfold(&session.budget)? } else { Arc::unwrap_or_clone(net) };

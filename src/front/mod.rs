@@ -2,6 +2,7 @@
 
 pub mod inputs;
 pub mod model;
+pub mod naming;
 pub mod options;
 pub mod plc;
 pub mod pnml;

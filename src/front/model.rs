@@ -7,6 +7,7 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::front::inputs::{Input, Inputs};
+use crate::front::naming::SharedNames;
 use crate::front::options::{Assumption, Options};
 use crate::front::plc::{Controller, Matrix};
 use crate::front::pnml;
@@ -21,6 +22,7 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// Where a workflow is meant to end, if the file says so.
     pub final_markings: Vec<Marking>,
+    pub shared_names: SharedNames,
     pub assumptions: Vec<Assumption>,
     /// The net's own file first.
     pub inputs: Vec<Input>,
@@ -45,6 +47,10 @@ impl Model {
             true => Self::of_program(source, &mut inputs, options)?,
             false => Self::of_pnml(source, options, budget)?,
         };
+        // A matrix shares the net of its program, whose names all differ.
+        if let Some(net) = Arc::get_mut(&mut model.net) {
+            model.shared_names = SharedNames::tell_apart(net);
+        }
         let constants = options.constants.iter().map(|(name, value)| {
             Assumption::new("constant", format!("`{name}` is set to `{value}`"))
         });

@@ -135,11 +135,15 @@ impl<'a> Directory<'a> {
     /// How a formula calls the entry: by its name if that finds it, else by its id.
     pub fn label(&self, entry: usize) -> Cow<'a, str> {
         let [id, name] = self.entries[entry];
-        spelled(if id != name && self.find(name) == Some(entry) { name } else { id })
+        let is_own = id != name && shared_name([id, name]).is_none();
+        spelled(if is_own && self.find(name) == Some(entry) { name } else { id })
     }
 
     pub fn is_ambiguous(&self, name: &str) -> bool {
-        self.look_up(name) == Some(None)
+        match self.look_up(name) {
+            None => self.entries.iter().any(|&entry| shared_name(entry) == Some(name)),
+            found => found == Some(None),
+        }
     }
 
     fn look_up(&self, name: &str) -> Option<Option<usize>> {
@@ -162,7 +166,13 @@ impl<'a> Directory<'a> {
     fn complaint(&self, name: &str, within: &str) -> String {
         let kind = self.kind;
         if self.is_ambiguous(name) {
-            let called = |entry: &&[&str; 2]| entry.iter().any(|n| n.eq_ignore_ascii_case(name));
+            let called = |entry: &&[&str; 2]| {
+                entry
+                    .iter()
+                    .copied()
+                    .chain(shared_name(**entry))
+                    .any(|n| n.eq_ignore_ascii_case(name))
+            };
             let ids: Vec<_> = self.entries.iter().filter(called).take(4).map(|e| e[0]).collect();
             return format!(
                 "several {kind}s are named `{name}`; use an id: `{}`",
@@ -176,6 +186,11 @@ impl<'a> Directory<'a> {
         }
         format!("there is no {kind} `{name}`{within}{hint}")
     }
+}
+
+/// The name that a node shared with others, before its id was put behind it.
+fn shared_name<'a>([id, name]: [&'a str; 2]) -> Option<&'a str> {
+    name.strip_suffix(')')?.strip_suffix(id)?.strip_suffix(" (")
 }
 
 /// The end of a message that names the nearest candidate, or nothing if none is near.
