@@ -6,7 +6,7 @@ use petrichroma::kernel::{self, Forest, Set, State};
 
 /// The levels, the local states of each, and the vectors in a set.
 #[derive(Clone, Copy)]
-struct Shape(usize, State, usize);
+struct Shape(usize, u32, usize);
 
 const SHAPES: [(&str, Shape); 2] =
     [("deep", Shape(24, 2, 50_000)), ("wide", Shape(4, 40, 200_000))];
@@ -15,7 +15,7 @@ const SHAPES: [(&str, Shape); 2] =
 fn random_set(forest: &mut Forest, Shape(levels, states, vectors): Shape, seed: u64) -> Set {
     if vectors == 1 {
         let mut rng = Rng::with_seed(seed);
-        let vector: Vec<_> = (0..levels).map(|_| rng.u32(..states)).collect();
+        let vector: Vec<_> = (0..levels).map(|_| State(rng.u32(..states))).collect();
         return forest.singleton(&vector).unwrap();
     }
     let half = vectors / 2;

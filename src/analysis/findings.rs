@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use crate::engine::symbolic::saturation::NodeCounts;
+use crate::engine::symbolic::metrics::NodeCounts;
 use crate::logic::Explanation;
 use crate::net::TransitionId;
 

@@ -3,14 +3,21 @@
 //! In saturation a lost entry can cost a whole fixed point, so the cache doubles while it is
 //! filling up and memory allows, and a collection keeps every entry whose nodes survive.
 
-use super::store::{EMPTY, Marks, Node};
+use super::store::{Marks, Node};
 use crate::base::budget::Budget;
 
 const FIRST_BUCKETS: usize = 64;
 
+/// How often a cache was asked, and how often it knew the result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CacheCounts {
+    pub lookups: u64,
+    pub hits: u64,
+}
+
 #[derive(Clone, Copy)]
-struct Entry<const KEY: usize> {
-    /// The first word is a node, and [`EMPTY`] in a free entry.
+struct CacheEntry<const KEY: usize> {
+    /// The first word is a node, and [`Node::EMPTY`] in a free entry.
     key: [u32; KEY],
     result: Node,
 }
@@ -18,7 +25,7 @@ struct Entry<const KEY: usize> {
 /// The newest entry comes first.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Bucket<const KEY: usize, const WAYS: usize>([Entry<KEY>; WAYS]);
+struct Bucket<const KEY: usize, const WAYS: usize>([CacheEntry<KEY>; WAYS]);
 
 #[derive(Clone)]
 pub struct Cache<const KEY: usize, const WAYS: usize> {
@@ -30,10 +37,11 @@ pub struct Cache<const KEY: usize, const WAYS: usize> {
     max_buckets: usize,
     /// The cache stops growing once it has room for so many entries.
     wanted: usize,
+    pub(super) counts: CacheCounts,
 }
 
 impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
-    const FREE: Entry<KEY> = Entry { key: [EMPTY; KEY], result: EMPTY };
+    const FREE: CacheEntry<KEY> = CacheEntry { key: [Node::EMPTY.0; KEY], result: Node::EMPTY };
 
     pub fn new(node_words: usize, max_bits: u32) -> Self {
         let max_buckets = 1 << max_bits.saturating_sub(2);
@@ -44,6 +52,7 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
             grow_at: 0,
             max_buckets,
             wanted: usize::MAX,
+            counts: CacheCounts::default(),
         };
         cache.resize(FIRST_BUCKETS.min(max_buckets));
         cache
@@ -75,24 +84,28 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
     }
 
     #[inline]
-    pub fn get(&self, key: [u32; KEY]) -> Option<Node> {
+    pub fn get(&mut self, key: [u32; KEY]) -> Option<Node> {
         let bucket = &self.buckets[self.index(key)].0;
-        bucket.iter().find(|entry| entry.key == key).map(|entry| entry.result)
+        let found = bucket.iter().find(|entry| entry.key == key).map(|entry| entry.result);
+        self.counts.lookups += 1;
+        self.counts.hits += u64::from(found.is_some());
+        found
     }
 
     #[inline]
     pub fn put(&mut self, key: [u32; KEY], result: Node, budget: &Budget) {
-        self.insert(Entry { key, result });
+        debug_assert_ne!(key[0], Node::EMPTY.0, "that key marks a free entry");
+        self.insert(CacheEntry { key, result });
         if self.entries >= self.grow_at {
             self.grow(budget);
         }
     }
 
     #[inline]
-    fn insert(&mut self, entry: Entry<KEY>) {
+    fn insert(&mut self, entry: CacheEntry<KEY>) {
         let index = self.index(entry.key);
         let bucket = &mut self.buckets[index].0;
-        self.entries += usize::from(bucket[WAYS - 1].key[0] == EMPTY);
+        self.entries += usize::from(bucket[WAYS - 1].key[0] == Node::EMPTY.0);
         bucket.copy_within(..WAYS - 1, 1);
         bucket[0] = entry;
     }
@@ -120,27 +133,28 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
         let old = std::mem::replace(&mut self.buckets, larger);
         (self.entries, self.grow_at) = (0, self.comfortable());
         let entries = old.iter().flat_map(|bucket| bucket.0.iter().rev());
-        entries.filter(|entry| entry.key[0] != EMPTY).for_each(|&entry| self.insert(entry));
+        entries.filter(|entry| entry.key[0] != Node::EMPTY.0).for_each(|&entry| self.insert(entry));
     }
 
     /// The results that are not marked although their operands are, and so may be asked for again.
     pub fn wanted_results(&self, marks: &Marks) -> Vec<Node> {
         let entries = self.buckets.iter().flat_map(|bucket| &bucket.0);
-        let wanted = |entry: &&Entry<KEY>| {
+        let wanted = |entry: &&CacheEntry<KEY>| {
             !marks.contains(entry.result)
-                && entry.key[..self.node_words].iter().all(|&node| marks.contains(node))
+                && entry.key[..self.node_words].iter().all(|&node| marks.contains(Node(node)))
         };
         entries.filter(wanted).map(|entry| entry.result).collect()
     }
 
+    /// Drops the entries that name a node which is about to be freed, since its handle will be reused.
     pub fn retain_marked(&mut self, marks: &Marks) {
         self.entries = 0;
         for Bucket(bucket) in &mut self.buckets {
             let mut kept = 0;
             for at in 0..WAYS {
                 let entry = std::mem::replace(&mut bucket[at], Self::FREE);
-                let mut nodes = entry.key[..self.node_words].iter().chain([&entry.result]);
-                if entry.key[0] != EMPTY && nodes.all(|&node| marks.contains(node)) {
+                let mut nodes = entry.key[..self.node_words].iter().chain([&entry.result.0]);
+                if entry.key[0] != Node::EMPTY.0 && nodes.all(|&node| marks.contains(Node(node))) {
                     bucket[kept] = entry;
                     kept += 1;
                 }

@@ -2,7 +2,8 @@
 
 use hashbrown::HashMap;
 
-use super::{EMPTY, Forest, Node, Set, State};
+use super::forest::{Forest, Set};
+use super::store::{Node, State};
 use crate::base::budget::Stop;
 
 /// A sum of one value for each level.
@@ -55,7 +56,7 @@ impl Filter<'_> {
     fn keep(&mut self, depth: usize, node: Node, bound: i128) -> Result<Node, Stop> {
         let (least, most) = self.extremes(depth, node)?;
         if most <= bound || least > bound {
-            return Ok(if most <= bound { node } else { EMPTY });
+            return Ok(if most <= bound { node } else { Node::EMPTY });
         }
         if let Some(&known) = self.results.get(&(node, bound)) {
             return Ok(known);

@@ -6,14 +6,23 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::{Count, Edge, Forest, Set, State};
+use super::count::Count;
+use super::forest::{Forest, Set};
+use super::store::State;
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 
-/// Depth 0 is the top level. An edge's child is an index among the nodes of the next depth.
+#[derive(Clone, Copy)]
+pub struct FlatEdge {
+    pub state: State,
+    /// An index among the nodes of the next depth.
+    pub child: u32,
+}
+
+/// Depth 0 is the top level.
 #[derive(Clone)]
 pub struct Flat {
-    edges: Vec<Edge>,
+    edges: Vec<FlatEdge>,
     /// Where each node's edges begin, and one more entry for the end.
     nodes: Vec<u32>,
     /// Where each depth's nodes begin, and one more entry for the end.
@@ -35,7 +44,7 @@ impl Forest {
                         below.push(edge.child);
                         below.len() as u32 - 1
                     });
-                    flat.edges.push(Edge { child, ..*edge });
+                    flat.edges.push(FlatEdge { state: edge.state, child });
                 }
                 flat.nodes.push(flat.edges.len() as u32);
             }
@@ -67,13 +76,13 @@ impl Flat {
         self.depths.get(depth + 1).map_or(1, |end| (end - self.depths[depth]) as usize)
     }
 
-    pub fn edges(&self, depth: usize, node: usize) -> &[Edge] {
+    pub fn edges(&self, depth: usize, node: usize) -> &[FlatEdge] {
         let node = self.depths[depth] as usize + node;
         &self.edges[self.nodes[node] as usize..self.nodes[node + 1] as usize]
     }
 
     /// The edges of all nodes at a depth.
-    pub fn all_edges(&self, depth: usize) -> &[Edge] {
+    pub fn all_edges(&self, depth: usize) -> &[FlatEdge] {
         let start = |depth: usize| self.nodes[self.depths[depth] as usize] as usize;
         &self.edges[start(depth)..start(depth + 1)]
     }
@@ -110,7 +119,7 @@ impl Flat {
         let mut below = vec![(0, 0); self.width(depths.end)];
         for depth in depths.rev() {
             meter.spend(1 + self.all_edges(depth).len() / 8)?;
-            let mut of_edge = |edge: &Edge| {
+            let mut of_edge = |edge: &FlatEdge| {
                 let (value, (least, most)) = (value(edge.state), below[edge.child as usize]);
                 (least + value, most + value)
             };

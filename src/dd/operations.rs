@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-use super::{EMPTY, Forest, Node, Set};
+use super::forest::{Forest, Set};
+use super::store::Node;
 use crate::base::budget::Stop;
 
 const UNION: u32 = 0;
@@ -41,17 +42,18 @@ impl Forest {
     #[inline(always)]
     fn apply<const OPERATOR: u32>(&mut self, a: Node, b: Node) -> Result<Node, Stop> {
         if a == b {
-            return Ok(if OPERATOR == DIFFERENCE { EMPTY } else { a });
+            return Ok(if OPERATOR == DIFFERENCE { Node::EMPTY } else { a });
         }
-        if a == EMPTY || b == EMPTY {
+        if a == Node::EMPTY || b == Node::EMPTY {
             return Ok(match OPERATOR {
                 UNION => a.max(b),
-                INTERSECTION => EMPTY,
+                INTERSECTION => Node::EMPTY,
                 _ => a,
             });
         }
+        // The operands of a commutative operation are sorted, so both orders share one entry.
         let (a, b) = if OPERATOR != DIFFERENCE && a > b { (b, a) } else { (a, b) };
-        match self.pairs.get([a, b, OPERATOR]) {
+        match self.pairs.get([a.0, b.0, OPERATOR]) {
             Some(result) => Ok(result),
             None => self.merge::<OPERATOR>(a, b),
         }
@@ -82,7 +84,7 @@ impl Forest {
             self.stack.extend(right.map(|position| self.store.edge(position)));
         }
         let result = self.finish_like(base, [a, b])?;
-        self.pairs.put([a, b, OPERATOR], result, self.meter.budget());
+        self.pairs.put([a.0, b.0, OPERATOR], result, self.meter.budget());
         Ok(result)
     }
 }

@@ -6,21 +6,35 @@
 
 use hashbrown::HashTable;
 
+use super::handle::handle;
 use crate::base::budget::{Budget, Stop};
 use crate::base::interner::widen;
 
-pub type Node = u32;
-/// A local state of one level. The diagram only compares them.
-pub type State = u32;
+handle! {
+    /// A set of vectors over the levels from the node's own down.
+    Node
+}
 
-/// The empty set, at any level.
-pub const EMPTY: Node = 0;
-/// The set of the empty vector, below the last level.
-pub const TERMINAL: Node = 1;
+handle! {
+    /// A local state of one level. The diagram only compares them.
+    State
+}
+
+impl Node {
+    /// The empty set, at any level.
+    pub const EMPTY: Self = Self(0);
+    /// The set of the empty vector, below the last level.
+    pub const TERMINAL: Self = Self(1);
+}
+
+impl State {
+    /// The state of no level.
+    pub const NONE: Self = Self(u32::MAX);
+}
 
 const NODES_BETWEEN_REPORTS: usize = 1 << 10;
 
-/// A node's edges are sorted by state, and none leads to [`EMPTY`]. No level is skipped.
+/// A node's edges are sorted by state, and none leads to [`Node::EMPTY`]. No level is skipped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Edge {
     pub state: State,
@@ -35,12 +49,12 @@ pub struct Marks {
 
 impl Marks {
     pub fn contains(&self, node: Node) -> bool {
-        self.words[node as usize / 64] >> (node % 64) & 1 != 0
+        self.words[node.0 as usize / 64] >> (node.0 % 64) & 1 != 0
     }
 
     fn insert(&mut self, node: Node) -> bool {
         let new = !self.contains(node);
-        self.words[node as usize / 64] |= 1 << (node % 64);
+        self.words[node.0 as usize / 64] |= 1 << (node.0 % 64);
         self.nodes += usize::from(new);
         new
     }
@@ -84,8 +98,8 @@ impl Store {
     /// Where the node's edges lie, for a loop that makes nodes as it goes: see [`Self::edge`].
     #[inline]
     pub fn positions(&self, node: Node) -> std::ops::Range<usize> {
-        let first = node as usize + 1;
-        first..first + self.cells[node as usize].state as usize
+        let first = node.0 as usize + 1;
+        first..first + self.cells[node].state.0 as usize
     }
 
     #[inline]
@@ -96,10 +110,19 @@ impl Store {
     #[inline]
     pub fn make(&mut self, new: &[Edge], budget: &Budget) -> Result<Node, Stop> {
         if new.is_empty() {
-            return Ok(EMPTY);
+            return Ok(Node::EMPTY);
         }
-        debug_assert!(new.is_sorted_by(|a, b| a.state < b.state));
-        debug_assert!(new.iter().all(|edge| edge.child != EMPTY));
+        debug_assert!(new.is_sorted_by(|a, b| a.state < b.state), "edges are sorted");
+        debug_assert!(
+            new.iter().all(|edge| edge.child != Node::EMPTY),
+            "no edge leads to the empty set"
+        );
+        debug_assert!(new.iter().all(|edge| self.is_stored(edge.child)), "a child was collected");
+        debug_assert!(
+            new.iter()
+                .all(|edge| (edge.child == Node::TERMINAL) == (new[0].child == Node::TERMINAL)),
+            "no path skips a level"
+        );
         let hash = hash(new);
         if let Some(&node) = self.unique.find(widen(hash), |&node| edges(&self.cells, node) == new)
         {
@@ -108,21 +131,21 @@ impl Store {
         if self.unique.len() == self.unique.capacity() {
             self.grow_table(budget)?;
         }
-        let header = Edge { state: new.len() as u32, child: hash };
-        let length = header.state + 1;
+        let header = Edge { state: State(new.len() as u32), child: Node(hash) };
+        let length = header.state.0 + 1;
         let node = if self.gap.1 - self.gap.0 >= length || self.next_gap(length) {
             let node = self.gap.0;
             self.gap.0 += length;
             self.cells[node as usize] = header;
             self.cells[node as usize + 1..self.gap.0 as usize].copy_from_slice(new);
-            node
+            Node(node)
         } else {
             let end =
-                Node::try_from(self.cells.len() + length as usize).map_err(|_| Stop::Memory)?;
+                u32::try_from(self.cells.len() + length as usize).map_err(|_| Stop::Memory)?;
             self.cells.try_reserve(length as usize).map_err(|_| Stop::Memory)?;
             self.cells.push(header);
             self.cells.extend_from_slice(new);
-            end - length
+            Node(end - length)
         };
         self.used_cells += length as usize;
         if self.unique.len().is_multiple_of(NODES_BETWEEN_REPORTS) {
@@ -130,6 +153,12 @@ impl Store {
         }
         self.unique.insert_unique(widen(hash), node, |&node| stored_hash(&self.cells, node));
         Ok(node)
+    }
+
+    /// Whether the handle is a leaf, or the header of a node that no sweep has freed.
+    pub fn is_stored(&self, node: Node) -> bool {
+        let known = || self.unique.find(stored_hash(&self.cells, node), |&other| other == node);
+        node <= Node::TERMINAL || ((node.0 as usize) < self.cells.len() && known().is_some())
     }
 
     #[cold]
@@ -161,7 +190,7 @@ impl Store {
     /// Marks for [`Self::mark`], with only the two leaves set, which count as no nodes.
     pub fn no_marks(&self) -> Marks {
         let mut words = vec![0; self.cells.len().div_ceil(64)];
-        words[0] = 1 << EMPTY | 1 << TERMINAL;
+        words[0] = 1 << Node::EMPTY.0 | 1 << Node::TERMINAL.0;
         Marks { words, nodes: 0 }
     }
 
@@ -178,36 +207,38 @@ impl Store {
         self.unique.clear();
         self.gaps.iter_mut().for_each(Vec::clear);
         (self.gap, self.used_cells) = ((0, 0), 0);
-        let mut end = TERMINAL + 1;
+        let mut end = Node::TERMINAL.0 + 1;
         for (index, &word) in marks.words.iter().enumerate() {
+            // The first two cells are the leaves, which are in no table.
             let mut word = if index == 0 { word & !3 } else { word };
             while word != 0 {
-                let node = index as u32 * 64 + word.trailing_zeros();
+                let node = Node(index as u32 * 64 + word.trailing_zeros());
                 word &= word - 1;
-                self.release(end, node);
+                self.release(end, node.0);
                 end = self.positions(node).end as u32;
-                self.used_cells += (end - node) as usize;
+                self.used_cells += (end - node.0) as usize;
                 let hash_of = |&node: &Node| stored_hash(&self.cells, node);
                 self.unique.insert_unique(hash_of(&node), node, hash_of);
             }
         }
         self.cells.truncate(end as usize);
+        debug_assert_eq!(self.unique.len(), marks.nodes, "exactly the marked nodes survive");
     }
 }
 
 #[inline]
 fn edges(cells: &[Edge], node: Node) -> &[Edge] {
-    &cells[node as usize + 1..][..cells[node as usize].state as usize]
+    &cells[node.0 as usize + 1..][..cells[node].state.0 as usize]
 }
 
 fn stored_hash(cells: &[Edge], node: Node) -> u64 {
-    widen(cells[node as usize].child)
+    widen(cells[node].child.0)
 }
 
 #[inline]
 fn hash(edges: &[Edge]) -> u32 {
     let mixed = edges.iter().fold(0_u64, |hash, edge| {
-        let word = u64::from(edge.child) << 32 | u64::from(edge.state);
+        let word = u64::from(edge.child.0) << 32 | u64::from(edge.state.0);
         (hash.rotate_left(27) ^ word).wrapping_mul(0xA076_1D64_78BD_642F)
     });
     (mixed >> 32) as u32 ^ mixed as u32

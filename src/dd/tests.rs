@@ -1,11 +1,11 @@
 //! Every set of vectors over two levels of two states, against its bit mask.
 
-use super::{Count, EMPTY, Forest, LinearSum, Set, State};
+use super::{Count, Forest, LinearSum, Node, Set, State};
 use crate::base::budget::Budget;
 use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
 
-const VECTORS: [[State; 2]; 4] = [[0, 2], [0, 3], [1, 2], [1, 3]];
+const VECTORS: [[u32; 2]; 4] = [[0, 2], [0, 3], [1, 2], [1, 3]];
 
 /// A forest as it usually is, and one that forgets all that it may.
 fn forests() -> [Forest; 2] {
@@ -15,14 +15,14 @@ fn forests() -> [Forest; 2] {
     [Tuning::default(), harsh].map(|tuning| Forest::new(Meter::new(&Budget::unlimited()), &tuning))
 }
 
-fn members(mask: u32) -> impl Iterator<Item = [State; 2]> {
+fn members(mask: u32) -> impl Iterator<Item = [u32; 2]> {
     (0..4).filter(move |bit| mask >> bit & 1 == 1).map(|bit| VECTORS[bit])
 }
 
-fn set_of(forest: &mut Forest, vectors: impl Iterator<Item = [State; 2]>) -> Set {
-    let empty = forest.hold(EMPTY);
+fn set_of(forest: &mut Forest, vectors: impl Iterator<Item = [u32; 2]>) -> Set {
+    let empty = forest.hold(Node::EMPTY);
     vectors.fold(empty, |set, vector| {
-        let one = forest.singleton(&vector).unwrap();
+        let one = forest.singleton(&vector.map(State)).unwrap();
         forest.union(&set, &one).unwrap()
     })
 }
@@ -41,7 +41,7 @@ fn operations_give_the_one_node_of_their_result() {
 
 #[test]
 fn counts_and_filters_agree_with_the_members() {
-    let sum = LinearSum { depths: 2, value: &i128::from };
+    let sum = LinearSum { depths: 2, value: &|state| state.0.into() };
     for forest in &mut forests() {
         for (mask, bound) in (0..16).flat_map(|mask| (1..5).map(move |bound| (mask, bound))) {
             let set = set_of(forest, members(mask));
@@ -58,10 +58,32 @@ fn collection_reuses_the_room_of_dropped_sets() {
     let [_, mut forest] = forests();
     let kept = set_of(&mut forest, members(0b1001));
     for state in 4..10_000 {
-        forest.singleton(&[state, state + 10_000]).unwrap();
+        forest.singleton(&[State(state), State(state + 10_000)]).unwrap();
     }
     assert!(forest.store.cells() < 32, "{} cells", forest.store.cells());
     assert_eq!(kept, set_of(&mut forest, members(0b1001)));
+}
+
+#[test]
+fn a_repeated_operation_is_one_hit_of_the_cache() {
+    let [mut forest, _] = forests();
+    let [a, b] = [0b0101, 0b1010].map(|mask| set_of(&mut forest, members(mask)));
+    forest.union(&a, &b).unwrap();
+    let [before, ..] = forest.cache_counts();
+    forest.union(&b, &a).unwrap();
+    let [after, ..] = forest.cache_counts();
+    assert_eq!((after.lookups - before.lookups, after.hits - before.hits), (1, 1));
+    assert!(before.hits < before.lookups);
+}
+
+#[test]
+fn the_peak_counts_sets_that_are_gone() {
+    let [mut forest, _] = forests();
+    forest.measure_peak(true);
+    let sets: Vec<_> = (0..50).map(|n| forest.singleton(&[State(n), State(n)]).unwrap()).collect();
+    drop(sets);
+    forest.begin().unwrap();
+    assert!((50..=100).contains(&forest.peak()), "a peak of {}", forest.peak());
 }
 
 #[test]

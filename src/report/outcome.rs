@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use super::saved::Replayed;
 use crate::analysis::{Fact, Finding, Origin, Size, Verdict};
 use crate::base::error::{Error, ErrorKind};
-use crate::engine::symbolic::saturation::LevelProfile;
+use crate::engine::symbolic::metrics::LevelProfile;
 use crate::front::inputs::Input;
 use crate::front::options::Assumption;
 use crate::front::plc::Matrix;

@@ -1,8 +1,8 @@
 //! What is asked of the engine.
 
+mod constraints;
 mod constructed;
 mod spaces;
-mod ties;
 mod traces;
 mod verdicts;
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 use fastrand::Rng;
+use hashbrown::HashSet;
 
 use super::{affordable, on_space};
 use crate::base::budget::Budget;
@@ -14,8 +15,7 @@ use crate::engine::symbolic::saturation::StateSpace;
 use crate::net::{ArcKind, Bag, Ending, Expr, Fault, Marking, Net, PumpSearch};
 use crate::oracle::build::{Builder, arc, give, give_one, take, take_one};
 use crate::oracle::cases::{
-    Case, Finding, ample_budget, compare, describe, for_bounded_nets, random_settings, require,
-    seeds,
+    Case, Finding, ample_budget, compare, describe, for_bounded_nets, random_settings, seeds,
 };
 use crate::oracle::graph::{Graph, is_observed};
 use crate::oracle::nets::{Family, random_net};
@@ -52,9 +52,12 @@ fn check_structure(Case { net, graph }: &Case, space: &mut StateSpace) -> Findin
     compare("dead_transitions", space.dead_transitions()?, dead.collect())?;
     let (profile, drawing, nodes) = (space.profile(), space.drawing(), space.nodes());
     compare("the length of the profile", profile.len(), space.levels())?;
-    let drawn: Vec<_> = drawing.iter().map(|level| level.nodes.len()).collect();
-    compare("the nodes drawn", drawn, profile.iter().map(|level| level.nodes).collect())?;
-    require(nodes.peak >= nodes.final_nodes, "the peak is below the final node count")
+    let drawn = drawing.iter().map(|level| level.nodes.iter().collect::<HashSet<_>>().len());
+    compare("the distinct nodes drawn", drawn.sum(), nodes.final_nodes)?;
+    let paths = drawing.iter().rev().fold(vec![1], |below: Vec<usize>, level| {
+        level.nodes.iter().map(|edges| edges.iter().map(|edge| below[edge.1]).sum()).collect()
+    });
+    compare("the paths drawn", paths, vec![graph.markings.len()])
 }
 
 pub fn check_space(case: &Case, settings: &Settings) -> Finding {
@@ -120,7 +123,7 @@ fn redundant_places_are_dropped_and_still_counted() {
             let Some(case) = Case::new(with_sum(&case.net, rng)) else { return Ok(()) };
             let settings = Settings { counts_only: true, ..Settings::default() };
             on_space(&case, &settings, |mut space| {
-                dropped.set(dropped.get() + space.engine.encoding.slots.redundant.len());
+                dropped.set(dropped.get() + space.system.encoding.slots.redundant.len());
                 check_counts(&case, &mut space)
             })
         });
@@ -143,6 +146,24 @@ fn every_decomposition_order_and_strategy_gives_the_same_figures() {
             Ok(())
         });
     }
+}
+
+#[test]
+fn the_peak_shows_what_breadth_first_search_costs() {
+    // After k steps, a node must know how many of the switches above it were thrown.
+    let mut builder = Builder::default();
+    for _ in 0..40 {
+        let [off, on] = [1, 0].map(|tokens| builder.plain(tokens));
+        builder.step(vec![take(off, 1), give(on, 1)]);
+    }
+    let net = Arc::new(builder.net);
+    let [saturation, bfs] = [Strategy::Saturation, Strategy::Bfs].map(|strategy| {
+        let settings = Settings { strategy, measure_peak: true, threads: 1, ..Settings::default() };
+        StateSpace::explore(&net, &settings, &ample_budget()).unwrap().nodes()
+    });
+    assert_eq!((saturation.final_nodes, bfs.final_nodes), (40, 40));
+    assert!(saturation.peak <= 80, "{saturation:?}");
+    assert!(bfs.peak >= 20 * 20, "{bfs:?}");
 }
 
 #[test]

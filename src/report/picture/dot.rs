@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::inscription::{self, Inscriber};
 use super::svg::count_symbol;
-use crate::engine::symbolic::saturation::DrawnLevel;
+use crate::engine::symbolic::metrics::DrawnLevel;
 use crate::net::{ArcKind, Net, Position};
 use crate::report::escape::dot_label;
 

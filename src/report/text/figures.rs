@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::table::Table;
 use super::{BAD, GOOD, STRONG};
 use crate::analysis::Fact;
-use crate::engine::symbolic::saturation::{LevelProfile, NodeCounts};
+use crate::engine::symbolic::metrics::{LevelProfile, NodeCounts};
 use crate::report::outcome::Outcome;
 use crate::report::saved::Replayed;
 use crate::report::wording::{counted, printable};

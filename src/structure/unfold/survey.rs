@@ -3,7 +3,6 @@
 //! Bindings are sought in one marking, the supply, which has the true tokens of each place that
 //! never changes and plenty of each colour found so far in the others. It grows to a fixed point.
 
-use std::collections::VecDeque;
 use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashSet;
@@ -14,6 +13,7 @@ use crate::net::{
     Arc, ArcKind, Bag, BindingSearch, Colour, DOT, MAX_TOKENS, Marking, Multiset, Net, Place,
     PlaceId, TransitionId,
 };
+use crate::structure::domains::fixed_point;
 
 /// After so many bindings a place that still gains colours gets them all, since a counter would
 /// otherwise take a round for each of its values.
@@ -42,13 +42,14 @@ pub fn run(net: &Net, limit: usize, meter: &mut Meter) -> Result<Result<Survey, 
     }
     let mut supply = first_supply(net);
     let net = &relaxed(net);
-    let (search, readers) = (BindingSearch::new(net), readers(net));
+    let search = BindingSearch::new(net);
     let mut bindings = vec![Vec::new(); net.transitions.len()];
-    let mut queued = vec![true; net.transitions.len()];
-    let mut queue: VecDeque<_> = (0..net.transitions.len()).collect();
-    let (mut transitions, mut work) = (0, 0);
-    while let Some(id) = queue.pop_front() {
-        queued[id] = false;
+    let (mut transitions, mut work, mut excess) = (0, 0, None);
+    fixed_point(net, |id, grown| {
+        // Past the limit nothing grows any more, so the fixed point ends.
+        if excess.is_some() {
+            return Ok(());
+        }
         transitions -= std::mem::take(&mut bindings[id]).len();
         let (room, cost) = (limit - transitions, 2 + 2 * net.transitions[id].arcs.len());
         let mut status = meter.spend(cost);
@@ -62,7 +63,8 @@ pub fn run(net: &Net, limit: usize, meter: &mut Meter) -> Result<Result<Survey, 
         transitions += bindings[id].len();
         work += bindings[id].len();
         if transitions > limit {
-            return Ok(Err(Excess::Transitions(id)));
+            excess = Some(Excess::Transitions(id));
+            return Ok(());
         }
         for &Arc { place, ref kind } in &net.transitions[id].arcs {
             let ArcKind::Output(bag) = kind else { continue };
@@ -76,15 +78,15 @@ pub fn run(net: &Net, limit: usize, meter: &mut Meter) -> Result<Result<Survey, 
             }
             places += arrived.len();
             if places > limit {
-                return Ok(Err(Excess::Places(place)));
+                excess = Some(Excess::Places(place));
+                return Ok(());
             }
             supply[place] = plenty(colours_of(known).chain(arrived));
-            queue.extend(
-                readers[place].iter().filter(|&&it| !std::mem::replace(&mut queued[it], true)),
-            );
+            grown.push(place);
         }
-    }
-    Ok(Ok((supply, bindings)))
+        Ok(())
+    })?;
+    Ok(excess.map_or(Ok((supply, bindings)), Err))
 }
 
 /// The net without whatever can disable a binding when there are more tokens.
@@ -97,19 +99,6 @@ fn relaxed(net: &Net) -> Net {
         });
     }
     net
-}
-
-/// For each place, the transitions that need its tokens.
-fn readers(net: &Net) -> Vec<Vec<TransitionId>> {
-    let mut readers = vec![Vec::new(); net.places.len()];
-    for (id, transition) in net.transitions.iter().enumerate() {
-        for arc in &transition.arcs {
-            if matches!(arc.kind, ArcKind::Input(_) | ArcKind::Test(_)) {
-                readers[arc.place].push(id);
-            }
-        }
-    }
-    readers
 }
 
 fn first_supply(net: &Net) -> Marking {

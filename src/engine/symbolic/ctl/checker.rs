@@ -10,7 +10,8 @@ use super::explain::explain;
 use super::normal::{Fairness, Literal, Term};
 use crate::base::budget::Stop;
 use crate::base::error::{Error, Result};
-use crate::engine::symbolic::saturation::StateSpace;
+use crate::base::stack::with_room;
+use crate::engine::symbolic::saturation::{StateSpace, stack_for};
 use crate::logic::Explanation;
 use crate::logic::{Property, Quantity};
 
@@ -67,7 +68,7 @@ impl Checker {
             let mut threads = Vec::new();
             for _ in 0..helpers {
                 // A copy is only worth having if there is room for it to grow.
-                let forest = &self.evaluator.space.engine.forest;
+                let forest = &self.evaluator.space.system.forest;
                 if forest.meter.budget().reserve(4 * forest.bytes()).is_ok() {
                     let (mut copy, queue) = (self.evaluator.clone(), &queue);
                     threads.extend(
@@ -94,9 +95,9 @@ impl Checker {
     /// As [`Self::holds`], but `None` if that takes more than so many steps of work.
     pub fn holds_within(&mut self, property: &Property, steps: u64) -> Result<Option<bool>> {
         let (literal, _) = self.convert(property)?;
-        self.space().engine.forest.meter.begin_turn(steps, None);
+        self.space().system.forest.meter.begin_turn(steps, None);
         let verdict = deep(&mut self.evaluator, |evaluator| evaluator.initially(literal));
-        self.space().engine.forest.meter.end_turns();
+        self.space().system.forest.meter.end_turns();
         match verdict {
             Err(Stop::Yield) => Ok(None),
             verdict => Ok(Some(verdict?)),
@@ -105,7 +106,7 @@ impl Checker {
 
     /// The steps of work done so far on the state space, its exploration included.
     pub fn steps(&self) -> u64 {
-        self.evaluator.space.engine.forest.meter.steps()
+        self.evaluator.space.system.forest.meter.steps()
     }
 
     /// The least and the greatest value of the sum in a reachable marking, observed or not.
@@ -116,12 +117,12 @@ impl Checker {
 
     pub fn explain(&mut self, property: &Property) -> Result<Explanation> {
         let (_, fairness) = self.convert(property)?;
-        self.space().engine.forest.meter.budget().enter("finding a trace");
+        self.space().system.forest.meter.budget().enter("finding a trace");
         deep(&mut self.evaluator, |evaluator| explain(evaluator, &property.formula, fairness))
     }
 
     fn convert(&mut self, property: &Property) -> Result<(Literal, Fairness)> {
-        self.space().engine.forest.meter.budget().enter("checking");
+        self.space().system.forest.meter.budget().enter("checking");
         let converted = deep(&mut self.evaluator, |Evaluator { terms, .. }| {
             let fairness =
                 property.fairness.iter().map(|f| terms.convert(f, &Fairness::default())).collect();
@@ -164,9 +165,7 @@ impl Checker {
 }
 
 fn deep<T>(evaluator: &mut Evaluator, work: impl FnOnce(&mut Evaluator) -> T) -> T {
-    let needed =
-        FORMULA_STACK + crate::engine::symbolic::saturation::stack_for(evaluator.space.levels());
-    stacker::maybe_grow(needed, needed, || work(evaluator))
+    with_room(FORMULA_STACK + stack_for(evaluator.space.levels()), || work(evaluator))
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
@@ -212,9 +211,9 @@ impl Queue<'_> {
         turn: u64,
     ) -> Result<bool, Stop> {
         let turn = if lock(&self.tasks).is_empty() { u64::MAX } else { turn };
-        evaluator.space.engine.forest.meter.begin_turn(turn, None);
+        evaluator.space.system.forest.meter.begin_turn(turn, None);
         let verdict = evaluator.initially(literal);
-        evaluator.space.engine.forest.meter.end_turns();
+        evaluator.space.system.forest.meter.end_turns();
         verdict
     }
 }

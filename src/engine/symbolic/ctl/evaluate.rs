@@ -6,10 +6,10 @@
 use hashbrown::HashMap;
 
 use super::normal::{Literal, Term, Terms};
-use super::shrink::Shrinking;
 use crate::base::budget::Stop;
 use crate::dd::Set;
-use crate::engine::symbolic::saturation::StateSpace;
+use crate::engine::symbolic::fair_cycles::{FairGraph, GreatestFixedPoint};
+use crate::engine::symbolic::saturation::{StateSpace, StepRelation};
 
 #[derive(Clone)]
 pub struct Evaluator {
@@ -17,7 +17,7 @@ pub struct Evaluator {
     pub terms: Terms,
     known: HashMap<Literal, Set>,
     /// How far each greatest fixed point has shrunk, so that one which was put off goes on from there.
-    shrunk: HashMap<Literal, Shrinking>,
+    shrunk: HashMap<Literal, GreatestFixedPoint<Set>>,
 }
 
 impl Evaluator {
@@ -39,7 +39,7 @@ impl Evaluator {
             Term::Globally(operand, fairness) => {
                 let operand = self.satisfying(*operand)?;
                 let lasting = self.globally(term, operand, fairness, Some(&initial))?;
-                !self.space.engine.forest.intersection(&lasting, &initial)?.is_empty()
+                !self.space.system.forest.intersection(&lasting, &initial)?.is_empty()
             }
             _ => !self.select(term, &initial)?.is_empty(),
         };
@@ -82,7 +82,7 @@ impl Evaluator {
             }
             None => self.compute(positive, &term, care)?,
         };
-        let forest = &mut self.space.engine.forest;
+        let forest = &mut self.space.system.forest;
         if literal.is_negated() {
             forest.difference(care, &holding)
         } else {
@@ -105,7 +105,7 @@ impl Evaluator {
             }
             Term::Equivalent(a, b) => {
                 let (a, b) = (self.select(*a, care)?, self.select(*b, care)?);
-                let forest = &mut self.space.engine.forest;
+                let forest = &mut self.space.system.forest;
                 let (both, either) = (forest.intersection(&a, &b)?, forest.union(&a, &b)?);
                 let neither = forest.difference(care, &either)?;
                 forest.union(&both, &neither)
@@ -139,7 +139,7 @@ impl Evaluator {
     /// The markings of the set that can reach a deadlock without leaving it.
     pub fn ending(&mut self, set: &Set) -> Result<Set, Stop> {
         let deadlocks = self.space.deadlocks()?;
-        let ends = self.space.engine.forest.intersection(set, &deadlocks)?;
+        let ends = self.space.system.forest.intersection(set, &deadlocks)?;
         self.space.leading_to(&ends, self.space.step(), set)
     }
 
@@ -162,32 +162,68 @@ impl Evaluator {
             .map(|&condition| self.satisfying(condition))
             .collect::<Result<Vec<_>, _>>()?;
         let space = &mut self.space;
-        let others = space.engine.forest.difference(&operand, &ending)?;
+        let others = space.system.forest.difference(&operand, &ending)?;
         let excludes = |space: &mut StateSpace, set: &Set| {
             matters
-                .map_or(Ok(false), |one| Ok(space.engine.forest.intersection(one, set)?.is_empty()))
+                .map_or(Ok(false), |one| Ok(space.system.forest.intersection(one, set)?.is_empty()))
         };
         if excludes(space, &others)? {
             return Ok(ending);
         }
         // Shrinks to the markings that can go on for ever by the steps of cycles alone.
-        let shrinking =
-            self.shrunk.entry(literal).or_insert_with(|| Shrinking::new(others.clone()));
-        let fair = |space: &mut StateSpace, set: Set| {
-            conditions.iter().try_fold(set, |set, condition| {
-                let met = space.engine.forest.intersection(&set, condition)?;
-                space.leading_to(&met, repeating, &set)
-            })
-        };
-        while shrinking.round(space, repeating, fair)? {
-            if repeating == step && excludes(space, &shrinking.set)? {
+        let tuning = &space.settings.tuning.symbolic;
+        let fixed_point = self
+            .shrunk
+            .entry(literal)
+            .or_insert_with(|| GreatestFixedPoint::new(others.clone(), tuning));
+        while fixed_point.round(&mut Markings {
+            space,
+            step: repeating,
+            conditions: &conditions,
+        })? {
+            if repeating == step && excludes(space, &fixed_point.set)? {
                 return Ok(ending);
             }
         }
-        let mut endless = shrinking.set.clone();
+        let mut endless = fixed_point.set.clone();
         if repeating != step {
             endless = space.leading_to(&endless, step, &others)?;
         }
-        space.engine.forest.union(&ending, &endless)
+        space.system.forest.union(&ending, &endless)
+    }
+}
+
+/// A state space as a graph whose fairness conditions are sets of markings.
+struct Markings<'a> {
+    space: &'a mut StateSpace,
+    step: StepRelation,
+    conditions: &'a [Set],
+}
+
+impl FairGraph for Markings<'_> {
+    type States = Set;
+
+    fn work(&self) -> u64 {
+        self.space.system.forest.meter.steps()
+    }
+
+    fn difference(&mut self, a: &Set, b: &Set) -> Result<Set, Stop> {
+        self.space.system.forest.difference(a, b)
+    }
+
+    fn preimage(&mut self, set: &Set, within: &Set) -> Result<Set, Stop> {
+        self.space.predecessors(set, self.step, within)
+    }
+
+    fn reach_back(&mut self, set: &Set, through: &Set) -> Result<Set, Stop> {
+        self.space.leading_to(set, self.step, through)
+    }
+
+    fn conditions(&self) -> usize {
+        self.conditions.len()
+    }
+
+    fn meeting(&mut self, condition: usize, set: &Set) -> Result<Set, Stop> {
+        self.space.system.forest.intersection(set, &self.conditions[condition])
     }
 }

@@ -9,7 +9,7 @@ use super::evaluate::Evaluator;
 use super::normal::{Fairness, Literal};
 use crate::base::error::Result;
 use crate::dd::Set;
-use crate::engine::symbolic::saturation::Run;
+use crate::engine::symbolic::witness::Run;
 use crate::logic::{Explanation, Formula, Paths};
 use crate::net::Ending;
 
@@ -69,7 +69,7 @@ pub fn explain(
     let stuck = ending == Ending::Open && tracer.run.is_in(space, &deadlocks);
     let about_deadlock = matches!(&**tracer.narrow(claim)?.0.0, Formula::Deadlock);
     let space = &mut tracer.evaluator.space;
-    let ending = if stuck && (about_deadlock || space.net().scan.is_none()) {
+    let ending = if stuck && (about_deadlock || !space.has_compound_steps()) {
         tracer.run.get_stuck(space)?
     } else {
         ending
@@ -200,7 +200,7 @@ impl Tracer<'_> {
     fn until(&mut self, path: Literal, goals: &[Claim]) -> Result<()> {
         let (through, goal) = (self.evaluator.satisfying(path)?, self.goal(goals)?);
         self.run.reach(&mut self.evaluator.space, &through, &goal)?;
-        if self.run.trace.legs.is_empty() && self.evaluator.space.net().scan.is_some() {
+        if self.run.trace.legs.is_empty() && self.evaluator.space.has_compound_steps() {
             self.run.trace.scans = Some(self.run.scans);
         }
         let claims: Vec<_> = goals.iter().map(|&claim| self.say(claim)).collect();
@@ -220,7 +220,7 @@ impl Tracer<'_> {
         let space = &mut self.evaluator.space;
         let (ending, extent) = if self.run.is_in(space, &ending) {
             let deadlocks = space.deadlocks()?;
-            let ends = space.engine.forest.intersection(&lasting, &deadlocks)?;
+            let ends = space.system.forest.intersection(&lasting, &deadlocks)?;
             self.run.reach(space, &lasting, &ends)?;
             (self.run.get_stuck(space)?, "all the way into this deadlock")
         } else {

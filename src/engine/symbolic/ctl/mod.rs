@@ -1,9 +1,9 @@
-//! CTL on a state space, and the traces that explain its verdicts.
+//! Step 5 of the method: CTL is reduced to EX, EU and EG over the reachable set. Traces explain
+//! its verdicts.
 
 mod checker;
 mod evaluate;
 mod explain;
 mod normal;
-mod shrink;
 
 pub use checker::Checker;

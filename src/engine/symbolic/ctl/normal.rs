@@ -57,7 +57,7 @@ pub enum Term {
 }
 
 #[derive(Clone)]
-struct Entry {
+struct StoredTerm {
     term: Arc<Term>,
     cost: u64,
     /// How many terms have this one as an operand.
@@ -66,7 +66,7 @@ struct Entry {
 
 #[derive(Clone)]
 pub struct Terms {
-    entries: Vec<Entry>,
+    entries: Vec<StoredTerm>,
     index: HashMap<Arc<Term>, Literal>,
     /// By the address of a formula, which the entry keeps alive.
     converted: HashMap<(usize, Fairness), (Arc<Formula>, Literal)>,
@@ -83,7 +83,7 @@ impl Terms {
         terms
     }
 
-    fn entry(&self, literal: Literal) -> &Entry {
+    fn entry(&self, literal: Literal) -> &StoredTerm {
         &self.entries[literal.0 as usize / 2]
     }
 
@@ -124,7 +124,7 @@ impl Terms {
             operands.iter().map(|&operand| self.cost(operand)).fold(own, u64::saturating_add);
         operands.iter().for_each(|operand| self.entries[operand.0 as usize / 2].uses += 1);
         let (literal, term) = (Literal(2 * self.entries.len() as u32), Arc::new(term));
-        self.entries.push(Entry { term: term.clone(), cost, uses: 0 });
+        self.entries.push(StoredTerm { term: term.clone(), cost, uses: 0 });
         self.index.insert(term, literal);
         literal
     }

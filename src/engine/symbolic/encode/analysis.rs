@@ -1,23 +1,25 @@
 //! All that is worked out about a net before its levels are chosen. The contestants of a race
 //! share one of these.
 
-use super::canonical::canonical_order;
-use super::change::{Change, Slot};
-use super::colours;
-use super::counter::Counter;
-use super::guard::NO_BINDING;
-use super::pieces::{self, Habits, Piece};
-use super::rule::Rule;
-use super::slots::{Meaning, SlotInfo, Slots, one_digit};
-use super::ties::Ties;
+use super::guards::{
+    ArcTerm, DomainSearch, Guard, LinearConstraints, PlaceStructure, Rule, arc_terms, links,
+    place_structure,
+};
+use super::levels::{
+    Change, Counter, Meaning, Slot, SlotInfo, Slots, canonical_order, undivided_colours,
+};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 use crate::base::settings::{Levels, Settings};
+use crate::base::tuning::symbolic::Symbolic;
 use crate::net::{Colour, Net, TransitionId};
+use crate::structure::hints::Hints;
 
 pub struct Analysis<'a> {
     pub net: &'a Net,
-    pub habits: Vec<Habits>,
+    pub hints: &'a Hints,
+    pub tuning: &'a Symbolic,
+    pub structure: Vec<PlaceStructure>,
     pub rules: Vec<Rule<'a>>,
     /// For each transition, whether its bindings are too many to list.
     pub wide: Vec<bool>,
@@ -28,50 +30,63 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    pub fn new(meter: &mut Meter, net: &'a Net, settings: &Settings) -> Result<Self, Stop> {
-        let links: Vec<_> = net.transitions.iter().map(pieces::links).collect();
-        let habits = pieces::habits(net, &links);
-        let may_tie = settings.levels == Levels::Auto && Ties::suit(net, &habits);
+    pub fn new(
+        meter: &mut Meter,
+        net: &'a Net,
+        hints: &'a Hints,
+        settings: &'a Settings,
+    ) -> Result<Self, Stop> {
+        let tuning = &settings.tuning.symbolic;
+        let links: Vec<_> = net.transitions.iter().map(links).collect();
+        let structure = place_structure(net, &links);
+        let digits = settings.levels == Levels::Auto;
+        let may_constrain = digits && LinearConstraints::suit(net, &structure);
+        let narrow = undivided_colours(hints, settings);
         let mut rules = Vec::new();
         for (transition, links) in net.transitions.iter().zip(links) {
-            let pieces = pieces::pieces(links, &habits);
-            let tied = may_tie
-                .then(|| Ties::find(net, &habits, (transition, &pieces), one_digit(net, settings)));
-            rules.push(Rule::new(meter, &net.sorts, transition, pieces, tied.flatten())?);
+            let arcs = arc_terms(links, &structure);
+            let constrained = may_constrain
+                .then(|| {
+                    LinearConstraints::find(net, tuning, &structure, transition, &arcs, narrow)
+                })
+                .flatten()
+                // A constrained place counts as holding its whole sort. A register is likely to do
+                // that anyway; for any other place, a mere copy does not justify the loss.
+                .filter(|(linear, _)| hints.registers || !linear.comparisons.is_empty());
+            rules.push(Rule::new(meter, &net.sorts, transition, arcs, constrained)?);
         }
-        let colours =
-            colours::settle(meter, net, &habits, &mut rules, settings.levels == Levels::Auto)?;
-        let (places, transitions) = canonical_order(meter, net)?;
-        meter
-            .budget()
-            .reserve(colours.iter().map(|held| held.listed().len()).sum::<usize>() * 64)?;
-        let slots = Slots::new(net, settings, &habits, colours, &places)?;
-        let listed = settings.tuning.symbolic.listed_bindings;
+        let registers = hints.registers;
+        let domains = DomainSearch { net, tuning, structure: &structure, registers, digits }
+            .run(meter, &mut rules)?;
+        let (places, transitions) = canonical_order(meter, net, tuning.refinement_rounds)?;
+        let colours: usize = domains.iter().map(|domain| domain.listed().len()).sum();
+        meter.budget().reserve(64 * colours)?;
+        let slots = Slots::new(net, hints, settings, &structure, domains, &places)?;
         let wide = rules
             .iter_mut()
-            .map(|rule| is_wide(meter, net, rule, &slots, listed))
+            .map(|rule| is_wide(meter, net, rule, &slots, tuning.listed_bindings))
             .collect::<Result<_, _>>()?;
         let guard_nodes =
             rules.iter().filter_map(|rule| Some(rule.forest.as_ref()?.size(rule.guard))).sum();
-        Ok(Self { net, habits, rules, wide, transitions, slots, guard_nodes })
+        Ok(Self { net, hints, tuning, structure, rules, wide, transitions, slots, guard_nodes })
     }
 
-    /// Sets `changes` to the sum of the pieces under a binding, one change for each slot, sorted by
+    /// Sets `changes` to the sum of the arc terms under a binding, one change for each slot, sorted by
     /// `key` and then by slot. False if no marking allows them.
     pub fn sum<'p>(
         &self,
-        pieces: impl IntoIterator<Item = &'p Piece<'p>>,
+        arcs: impl IntoIterator<Item = &'p ArcTerm<'p>>,
         binding: &[Colour],
         key: impl Fn(Slot) -> u32,
         changes: &mut Vec<Change>,
     ) -> bool {
         changes.clear();
         let mut possible =
-            pieces.into_iter().all(|p| self.slots.changes(self.net, p, binding, changes));
+            arcs.into_iter().all(|p| self.slots.changes(self.net, p, binding, changes));
         changes.sort_unstable_by_key(|change| (key(change.slot), change.slot));
         changes.dedup_by(|next, kept| {
             if next.slot == kept.slot {
-                match kept.beside(*next) {
+                match kept.together_with(*next) {
                     Some(both) => *kept = both,
                     None => possible = false,
                 }
@@ -82,12 +97,12 @@ impl<'a> Analysis<'a> {
     }
 
     /// For each slot, whether it counts a colour of a place with ordinary arcs only, and no wide
-    /// transition has a piece there that `matters`. The events of those are only samples and parts.
-    pub fn plain_slots(&self, matters: impl Fn(&Piece) -> bool) -> Vec<bool> {
-        let mut plain: Vec<_> = self.habits.iter().map(|habits| habits.ordinary).collect();
+    /// transition has an arc term there that `matters`. The events of those are only samples and parts.
+    pub fn plain_slots(&self, matters: impl Fn(&ArcTerm) -> bool) -> Vec<bool> {
+        let mut plain: Vec<_> = self.structure.iter().map(|structure| structure.ordinary).collect();
         let wide = self.rules.iter().zip(&self.wide).filter(|entry| *entry.1);
-        let pieces = wide.flat_map(|entry| &entry.0.pieces);
-        pieces.filter(|piece| matters(piece)).for_each(|piece| plain[piece.place] = false);
+        let arcs = wide.flat_map(|entry| &entry.0.arcs);
+        arcs.filter(|arc| matters(arc)).for_each(|arc| plain[arc.place] = false);
         let counts = |info: &SlotInfo| matches!(info.meaning, Meaning::Colour(_));
         self.slots.info.iter().map(|info| plain[info.place] && counts(info)).collect()
     }
@@ -106,7 +121,7 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// Folding costs about as much as listing the largest piece, so it pays only far above that.
+/// Folding costs about as much as listing the largest arc term, so it pays only far above that.
 fn is_wide(
     meter: &mut Meter,
     net: &Net,
@@ -115,16 +130,16 @@ fn is_wide(
     listed: u64,
 ) -> Result<bool, Stop> {
     let Some(forest) = &mut rule.forest else { return Ok(false) };
-    let counts = |variable| Counter::of(net, slots, &rule.pieces, variable).is_some();
-    if rule.ties.is_some() || (0..forest.order().len()).any(counts) {
-        return Ok(rule.guard != NO_BINDING);
+    let counts = |variable| Counter::of(net, slots, &rule.arcs, variable).is_some();
+    if rule.linear.is_some() || (0..forest.order().len()).any(counts) {
+        return Ok(rule.guard != Guard::NO_BINDING);
     }
     let bindings = forest.count(rule.guard, &(0..forest.order().len()).collect::<Vec<_>>());
     if bindings <= listed as f64 || listed == 0 {
         return Ok(bindings > listed as f64);
     }
-    for piece in 0..rule.pieces.len() {
-        if 4.0 * rule.instances(meter, piece)? >= bindings {
+    for arc in 0..rule.arcs.len() {
+        if 4.0 * rule.instances(meter, arc)? >= bindings {
             return Ok(false);
         }
     }

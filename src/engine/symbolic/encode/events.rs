@@ -3,22 +3,19 @@
 //! A wide transition is only sampled, and in its independent parts, so nothing that decides an
 //! answer may rely on its events. An event's touches are sorted by slot.
 
+use petgraph::unionfind::UnionFind;
+
 use super::analysis::Analysis;
-use super::change::{Change, Slot};
-use super::guard::GuardForest;
-use super::partition::Partition;
-use super::pieces::Piece;
-use super::rule::Rule;
-use super::slots::Meaning;
+use super::groups::join_all;
+use super::guards::{ArcTerm, GuardForest, Rule};
+use super::levels::{Change, Meaning, Slot};
 use crate::base::budget::Stop;
 use crate::base::interner::Interner;
 use crate::base::meter::Meter;
+use crate::base::tuning::symbolic::Symbolic;
 use crate::net::{Colour, Transition};
 
 const MAX_WEIGHT: u32 = i32::MAX as u32;
-const MAX_SAMPLES: usize = 1 << 16;
-/// Of a wide transition's samples, so many also count as a whole.
-const WHOLE_SAMPLES: usize = 4;
 
 /// Weights are capped, and a slot that is only looked at counts as taken from and given to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,7 +51,7 @@ impl Events {
             match rule.forest.as_ref().filter(|_| analysis.wide[id]) {
                 Some(forest) => recorder.sample(&analysis.net.transitions[id], rule, forest)?,
                 None => {
-                    rule.for_each_binding(&mut |binding| recorder.record(&rule.pieces, binding))?
+                    rule.for_each_binding(&mut |binding| recorder.record(&rule.arcs, binding))?
                 }
             }
         }
@@ -62,7 +59,7 @@ impl Events {
         for (event, touches) in (0..).zip(recorder.all.iter()) {
             recorder.meter.spend(1)?;
             for touch in touches.iter().filter(|touch| touch.delta() != 0) {
-                changing[touch.slot as usize].push((event, touch.delta() as i32));
+                changing[touch.slot].push((event, touch.delta() as i32));
             }
         }
         Ok(Self { all: recorder.all, changing })
@@ -72,7 +69,7 @@ impl Events {
     pub fn exact_slots(&self, analysis: &Analysis) -> Vec<bool> {
         let mut exact = analysis.plain_slots(|_| true);
         let capped = |touch: &&Touch| touch.take.max(touch.give) == MAX_WEIGHT;
-        self.all.iter().flatten().filter(capped).for_each(|t| exact[t.slot as usize] = false);
+        self.all.iter().flatten().filter(capped).for_each(|t| exact[t.slot] = false);
         exact
     }
 }
@@ -88,14 +85,14 @@ struct Recorder<'a> {
 impl Recorder<'_> {
     fn record<'p>(
         &mut self,
-        pieces: impl IntoIterator<Item = &'p Piece<'p>>,
+        arcs: impl IntoIterator<Item = &'p ArcTerm<'p>>,
         binding: &[Colour],
     ) -> Result<(), Stop> {
-        if self.analysis.sum(pieces, binding, |_| 0, &mut self.changes) {
+        if self.analysis.sum(arcs, binding, |_| 0, &mut self.changes) {
             let touch = |change: &Change| {
                 let [take, give] =
                     [change.take, change.give].map(|n| n.min(MAX_WEIGHT.into()) as u32);
-                let meaning = self.analysis.slots.info[change.slot as usize].meaning;
+                let meaning = self.analysis.slots.info[change.slot].meaning;
                 let counted =
                     matches!(meaning, Meaning::Colour(_) | Meaning::Total) && take + give > 0;
                 if counted {
@@ -117,26 +114,26 @@ impl Recorder<'_> {
         rule: &Rule,
         forest: &GuardForest,
     ) -> Result<(), Stop> {
-        let mut together = Partition::new(transition.variables.len());
+        let mut together = UnionFind::new(transition.variables.len());
         let conjuncts =
             transition.guard.conjuncts().into_iter().map(|conjunct| conjunct.variables());
-        conjuncts.for_each(|variables| together.join_all(variables));
-        rule.pieces.iter().for_each(|piece| together.join_all(piece.variables.iter().copied()));
+        conjuncts.for_each(|variables| join_all(&mut together, variables));
+        rule.arcs.iter().for_each(|arc| join_all(&mut together, arc.variables.iter().copied()));
         let mut parts = vec![Vec::new(); transition.variables.len()];
-        for piece in &rule.pieces {
-            parts[piece.variables.first().map_or(0, |&variable| together.find(variable))]
-                .push(piece);
+        for arc in &rule.arcs {
+            parts[together.find(arc.variables.first().copied().unwrap_or(0))].push(arc);
         }
-        let widest = rule.pieces.iter().map(|p| self.analysis.slots.of_place(p.place).len()).max();
+        let widest = rule.arcs.iter().map(|p| self.analysis.slots.of_place(p.place).len()).max();
         let (mut random, mut binding) =
             (fastrand::Rng::with_seed(0), vec![0; rule.variable_count()]);
-        for sample in 0..(8 * widest.unwrap_or(0)).clamp(WHOLE_SAMPLES, MAX_SAMPLES) {
+        let Symbolic { whole_samples, max_samples, .. } = *self.analysis.tuning;
+        for sample in 0..(8 * widest.unwrap_or(0)).clamp(whole_samples, max_samples) {
             forest.sample(rule.guard, &mut random, &mut binding);
             for part in parts.iter().filter(|part| !part.is_empty()) {
                 self.record(part.iter().copied(), &binding)?;
             }
-            if sample < WHOLE_SAMPLES {
-                self.record(&rule.pieces, &binding)?;
+            if sample < whole_samples {
+                self.record(&rule.arcs, &binding)?;
             }
         }
         Ok(())

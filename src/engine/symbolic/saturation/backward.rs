@@ -6,8 +6,8 @@
 //! inverted, and no marking outside the constraint is ever made.
 
 use crate::base::budget::Stop;
-use crate::dd::{EMPTY, Edge, Forest, Node, State};
-use crate::engine::symbolic::encode::{IDENTITY, Level, NEVER, Relation, Relations};
+use crate::dd::{Edge, Forest, Node, State};
+use crate::engine::symbolic::encode::relations::{Level, Relation, Relations};
 
 /// When an edge under construction last grew, and when it last looked at its successors.
 #[derive(Clone, Copy)]
@@ -32,19 +32,19 @@ impl Backward<'_> {
         closure: Relation,
         within: Node,
     ) -> Result<Node, Stop> {
-        if node == EMPTY || within == EMPTY || relation == NEVER {
-            return Ok(EMPTY);
+        if node == Node::EMPTY || within == Node::EMPTY || relation == Relation::EMPTY {
+            return Ok(Node::EMPTY);
         }
-        if relation == IDENTITY && (node == within || closure <= IDENTITY) {
+        if relation == Relation::IDENTITY && (node == within || closure <= Relation::IDENTITY) {
             return self.forest.intersect_nodes(node, within);
         }
-        match self.forest.binary.get([node, within, relation, closure]) {
+        match self.forest.binary.get([node.0, within.0, relation.0, closure.0]) {
             Some(known) => Ok(known),
-            None => self.build(level, node, relation, closure, within),
+            None => self.fire_edges(level, node, relation, closure, within),
         }
     }
 
-    fn build(
+    fn fire_edges(
         &mut self,
         level: Level,
         node: Node,
@@ -52,21 +52,27 @@ impl Backward<'_> {
         closure: Relation,
         within: Node,
     ) -> Result<Node, Stop> {
-        self.forest.push(State::MAX, node);
+        self.forest.push(State::NONE, node);
         self.forest.safe_point();
         let (base, positions) = (self.forest.stack.len(), self.forest.positions(within));
         self.forest.meter.spend(1 + positions.len() / 2)?;
         for position in positions {
             let Edge { state, child: bound } = self.forest.edge(position);
             let at = self.forest.stack.len();
-            self.forest.stack.push(Edge { state, child: EMPTY });
+            self.forest.stack.push(Edge { state, child: Node::EMPTY });
             let row = self.relations.row(&mut self.forest.meter, relation, level, state)?;
-            if row.stay != NEVER {
-                self.step(level, at, (self.forest.child(node, state), row.stay), closure, bound)?;
+            if row.stay != Relation::EMPTY {
+                self.fire_move(
+                    level,
+                    at,
+                    (self.forest.child(node, state), row.stay),
+                    closure,
+                    bound,
+                )?;
             }
             for next in row.moves() {
                 let next = self.relations.move_at(next);
-                self.step(
+                self.fire_move(
                     level,
                     at,
                     (self.forest.child(node, next.to), next.below),
@@ -76,20 +82,20 @@ impl Backward<'_> {
             }
         }
         if self.relations.level(closure) == level
-            && self.forest.stack[base..].iter().any(|e| e.child != EMPTY)
+            && self.forest.stack[base..].iter().any(|e| e.child != Node::EMPTY)
         {
-            self.close(level, base, closure, within)?;
+            self.saturate(level, base, closure, within)?;
         }
         let mut end = base;
         for at in base..self.forest.stack.len() {
             self.forest.stack[end] = self.forest.stack[at];
-            end += usize::from(self.forest.stack[at].child != EMPTY);
+            end += usize::from(self.forest.stack[at].child != Node::EMPTY);
         }
         self.forest.stack.truncate(end);
         let result = self.forest.finish(base)?;
         self.forest.stack.pop();
         self.forest.binary.put(
-            [node, within, relation, closure],
+            [node.0, within.0, relation.0, closure.0],
             result,
             self.forest.meter.budget(),
         );
@@ -97,7 +103,7 @@ impl Backward<'_> {
     }
 
     /// Sweeps over the edges, up and down in turn, until none grows.
-    fn close(
+    fn saturate(
         &mut self,
         level: Level,
         base: usize,
@@ -126,7 +132,7 @@ impl Backward<'_> {
                     };
                     let source = (edges[target].child, next.below);
                     if self.stamps[stamps + target].grown > seen
-                        && self.step(level, base + index, source, closure, bound)?
+                        && self.fire_move(level, base + index, source, closure, bound)?
                     {
                         clock += 1;
                         self.stamps[stamps + index].grown = clock;
@@ -142,7 +148,7 @@ impl Backward<'_> {
 
     /// Adds the predecessors of `target` by `below` to the edge `at`. Returns whether that grew.
     #[inline(always)]
-    fn step(
+    fn fire_move(
         &mut self,
         level: Level,
         at: usize,
@@ -151,7 +157,7 @@ impl Backward<'_> {
         bound: Node,
     ) -> Result<bool, Stop> {
         let Edge { state, child: held } = self.forest.stack[at];
-        if target == EMPTY || held == bound {
+        if target == Node::EMPTY || held == bound {
             return Ok(false);
         }
         let closure_below = if self.relations.is_generalized() {
@@ -159,7 +165,7 @@ impl Backward<'_> {
         } else {
             self.relations.rest(closure, level)
         };
-        let found = self.fire(level - 1, target, below, closure_below, bound)?;
+        let found = self.fire(level.below(), target, below, closure_below, bound)?;
         let united = self.forest.unite_nodes(held, found)?;
         self.forest.stack[at].child = united;
         Ok(united != held)

@@ -3,15 +3,17 @@
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::engine::{Engine, with_room_for};
 use super::race::{Entry, race};
+use super::system::{System, with_room_for};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::meter::Meter;
 use crate::base::settings::Settings;
 use crate::dd::{Forest, Set};
-use crate::engine::symbolic::encode::{Encoding, Plan, Planner, plans};
+use crate::engine::symbolic::encode::Encoding;
+use crate::engine::symbolic::order::{Plan, Planner, plans};
 use crate::net::{Net, Pump, PumpSearch};
+use crate::structure::hints::Hints;
 
 /// Steps of work for each arc of the unfolded net that the first plan has to itself.
 const HEAD_START_PER_ARC: u64 = 24;
@@ -20,9 +22,9 @@ const PUMP_COST: f64 = 12.0;
 const PUMP_SLICE: u64 = 1 << 12;
 
 pub struct Explored {
-    pub engine: Engine,
+    pub system: System,
     pub initial: Set,
-    /// If the plan composes the scan, the observed markings only.
+    /// If the plan composes a compound step, the observed markings only.
     pub reached: Set,
     pub plan: Plan,
 }
@@ -33,10 +35,12 @@ enum Finish {
 }
 
 pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<Explored> {
+    let hints = Hints::of(net)?;
     let variables = net.transitions.iter().map(|t| t.variables.len()).max().unwrap_or(0);
-    let planner =
-        with_room_for(4 * variables, || Planner::new(&mut Meter::new(budget), net, settings))?;
-    let plans = plans(net, settings);
+    let planner = with_room_for(4 * variables, || {
+        Planner::new(&mut Meter::new(budget), net, &hints, settings)
+    })?;
+    let plans = plans(&hints, settings);
     let first_turn = settings.tuning.first_turn;
     let head_start =
         first_turn + if first_turn > 1 { HEAD_START_PER_ARC * planner.size() as u64 } else { 0 };
@@ -50,8 +54,11 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
             return Ok(find_pump(net, settings, &mut meter)?.map(Finish::Unbounded));
         };
         let layout = planner.layout(&mut meter, &plan)?;
-        let fingerprint =
-            hasher.hash_one((&layout, plan.composed, plan.generalized && planner.has_reads()));
+        let fingerprint = hasher.hash_one((
+            &layout,
+            plan.relations.composed,
+            plan.relations.generalized && planner.has_reads(),
+        ));
         let mut tried = tried.lock().unwrap_or_else(PoisonError::into_inner);
         if tried.contains(&fingerprint) {
             return Ok(None);
@@ -60,16 +67,16 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<E
         drop(tried);
         with_room_for(layout.len() + 4 * variables, || {
             budget.enter("building the relation");
-            let encoding = Encoding::new(&mut meter, &planner, layout, &plan)?;
+            let encoding = Encoding::new(&mut meter, &planner.analysis, layout, plan.relations)?;
             budget.enter("exploring");
-            let mut engine = Engine::new(encoding, Forest::new(meter, &settings.tuning));
-            engine.forest.measure_peak(settings.measure_peak);
-            let initial = engine.forest.singleton(&engine.encoding.initial())?;
-            let relation = engine.encoding.scan.unwrap_or(engine.encoding.firing);
-            let reached = engine.reach(&initial, relation, settings.strategy)?;
-            engine.forest.measure_peak(false);
-            engine.forest.meter.end_turns();
-            Ok(Some(Finish::Explored(Box::new(Explored { engine, initial, reached, plan }))))
+            let mut system = System::new(encoding, Forest::new(meter, &settings.tuning));
+            system.forest.measure_peak(settings.measure_peak);
+            let initial = system.forest.singleton(&system.encoding.initial())?;
+            let relation = system.encoding.composed.unwrap_or(system.encoding.firing);
+            let reached = system.reach(&initial, relation, settings.strategy)?;
+            system.forest.measure_peak(false);
+            system.forest.meter.end_turns();
+            Ok(Some(Finish::Explored(Box::new(Explored { system, initial, reached, plan }))))
         })
     };
     match race(budget, (settings.threads.max(1), first_turn), (&entries, plans.len()), attempt)? {

@@ -1,19 +1,23 @@
 //! Forward saturation, and the plain image as its special case.
 //!
+//! As in Bartha, Vörös, Jámbor and Darvas (2012), `saturate` brings a node to a fixed point under the
+//! transitions whose top level is its own, and `fire` walks a relation down a node and saturates
+//! what it makes.
+//!
 //! `fire(node, relation, closure)` is the least set that holds the node's image under `relation` and
 //! is closed under `closure`. Each child is closed under what `closure` can do below while this level
 //! stays put, and a union of closed sets is closed, so only the moves of this level are iterated.
-//! With a relation as the closure, and not a level, this is generalized saturation (Molnar and
+//! With a relation as the closure, and not a level, this is generalized saturation (Molnár and
 //! Majzik, 2019); the classic kind differs only in what the rows count as staying put.
 
 use crate::base::budget::Stop;
-use crate::dd::{EMPTY, Edge, Forest, Node, State};
-use crate::engine::symbolic::encode::{IDENTITY, Level, NEVER, Relation, Relations};
+use crate::dd::{Edge, Forest, Node, State};
+use crate::engine::symbolic::encode::relations::{Level, Move, Relation, Relations};
 
 /// Where a local state's edge is on the stack. One node is under construction for each level, so one
-/// seat for each state is enough; a stale one is told by the edge that it points at.
+/// index for each state is enough; a stale one is told by the edge that it points at.
 #[derive(Clone, Copy, Default)]
-pub struct Seat {
+pub struct EdgeIndex {
     position: u32,
     /// The child has grown since its moves were last fired.
     grown: bool,
@@ -22,7 +26,7 @@ pub struct Seat {
 pub struct Forward<'a> {
     pub relations: &'a mut Relations,
     pub forest: &'a mut Forest,
-    pub seats: &'a mut Vec<Seat>,
+    pub edge_indices: &'a mut Vec<EdgeIndex>,
 }
 
 impl Forward<'_> {
@@ -35,48 +39,53 @@ impl Forward<'_> {
         relation: Relation,
         closure: Relation,
     ) -> Result<Node, Stop> {
+        debug_assert!(node != Node::EMPTY && relation != Relation::EMPTY);
         // In classic saturation the closure depends on the level alone, so the node is closed.
-        let closed = || closure <= IDENTITY || !self.relations.is_generalized();
-        if level == 0 || (relation == IDENTITY && closed()) {
+        let closed = || closure <= Relation::IDENTITY || !self.relations.is_generalized();
+        if level == Level::TERMINAL || (relation == Relation::IDENTITY && closed()) {
             return Ok(node);
         }
-        match self.forest.unary.get([node, relation, closure]) {
+        match self.forest.unary.get([node.0, relation.0, closure.0]) {
             Some(known) => Ok(known),
-            None => self.build(level, node, relation, closure),
+            None => self.fire_edges(level, node, relation, closure),
         }
     }
 
-    fn build(
+    fn fire_edges(
         &mut self,
         level: Level,
         node: Node,
         relation: Relation,
         closure: Relation,
     ) -> Result<Node, Stop> {
-        self.forest.push(State::MAX, node);
+        // The operand may be held by nothing else, and must outlive the collections below.
+        self.forest.push(State::NONE, node);
         self.forest.safe_point();
         let (base, positions) = (self.forest.stack.len(), self.forest.positions(node));
         self.forest.meter.spend(1 + positions.len() / 4)?;
         for position in positions {
             let Edge { state, child } = self.forest.edge(position);
             let row = self.relations.row(&mut self.forest.meter, relation, level, state)?;
-            if row.stay != NEVER {
-                self.step(level, base, child, (state, row.stay), closure)?;
+            if row.stay != Relation::EMPTY {
+                self.fire_move(level, base, child, Move { to: state, below: row.stay }, closure)?;
             }
             for at in row.moves() {
                 let next = self.relations.move_at(at);
-                self.step(level, base, child, (next.to, next.below), closure)?;
+                self.fire_move(level, base, child, next, closure)?;
             }
         }
         if self.relations.level(closure) == level {
-            self.close(level, base, closure)?;
+            self.saturate(level, base, closure)?;
         }
         self.forest.stack[base..].sort_unstable_by_key(|edge| edge.state);
         let result = self.forest.finish_like(base, [node])?;
         self.forest.stack.pop();
-        self.forest.unary.put([node, relation, closure], result, self.forest.meter.budget());
-        if self.relations.is_generalized() && closure > IDENTITY && result != EMPTY {
-            let key = [result, IDENTITY, closure];
+        self.forest.unary.put([node.0, relation.0, closure.0], result, self.forest.meter.budget());
+        // The result is closed, so closing it again gives itself. Classic saturation knows that without
+        // asking; the generalized kind asks the cache whenever a relation leaves a node as it is.
+        if self.relations.is_generalized() && closure > Relation::IDENTITY && result != Node::EMPTY
+        {
+            let key = [result.0, Relation::IDENTITY.0, closure.0];
             if self.forest.unary.get(key).is_none() {
                 self.forest.unary.put(key, result, self.forest.meter.budget());
             }
@@ -88,20 +97,18 @@ impl Forward<'_> {
     ///
     /// The newest such edge goes first. Where tokens drain from a level, that finishes the far end
     /// before the edges that feed it fire again; sweeps in turn take three to ten times the work.
-    fn close(&mut self, level: Level, base: usize, closure: Relation) -> Result<(), Stop> {
+    fn saturate(&mut self, level: Level, base: usize, closure: Relation) -> Result<(), Stop> {
         let mut end = self.forest.stack.len();
         while end > base {
             let position = end - 1;
             let state = self.forest.stack[position].state;
             end = position;
-            if !std::mem::take(&mut self.seats[state as usize].grown) {
+            if !std::mem::take(&mut self.edge_indices[state].grown) {
                 continue;
             }
             for at in self.relations.row(&mut self.forest.meter, closure, level, state)?.moves() {
                 let (next, child) = (self.relations.move_at(at), self.forest.stack[position].child);
-                if let Some(grown) =
-                    self.step(level, base, child, (next.to, next.below), closure)?
-                {
+                if let Some(grown) = self.fire_move(level, base, child, next, closure)? {
                     end = end.max(grown + 1);
                 }
             }
@@ -112,12 +119,12 @@ impl Forward<'_> {
 
     /// Fires `below` on `child`, and adds the result to the edge of `to`. Returns its position if it grew.
     #[inline(always)]
-    fn step(
+    fn fire_move(
         &mut self,
         level: Level,
         base: usize,
         child: Node,
-        (to, below): (State, Relation),
+        Move { to, below }: Move,
         closure: Relation,
     ) -> Result<Option<usize>, Stop> {
         let closure_below = if self.relations.is_generalized() {
@@ -125,14 +132,14 @@ impl Forward<'_> {
         } else {
             self.relations.rest(closure, level)
         };
-        let fired = self.fire(level - 1, child, below, closure_below)?;
-        if fired == EMPTY {
+        let fired = self.fire(level.below(), child, below, closure_below)?;
+        if fired == Node::EMPTY {
             return Ok(None);
         }
-        if to as usize >= self.seats.len() {
-            self.seats.resize(self.relations.state_count(), Seat::default());
+        if to.0 as usize >= self.edge_indices.len() {
+            self.edge_indices.resize(self.relations.state_count(), EdgeIndex::default());
         }
-        let mut position = self.seats[to as usize].position as usize;
+        let mut position = self.edge_indices[to].position as usize;
         match self.forest.stack.get(position) {
             Some(&Edge { state, child: held }) if state == to && position >= base => {
                 let united = self.forest.unite_nodes(held, fired)?;
@@ -146,7 +153,7 @@ impl Forward<'_> {
                 self.forest.push(to, fired);
             }
         }
-        self.seats[to as usize] = Seat { position: position as u32, grown: true };
+        self.edge_indices[to] = EdgeIndex { position: position as u32, grown: true };
         Ok(Some(position))
     }
 }

@@ -1,22 +1,19 @@
-//! Reachability, forward and backward, and the state space that it gives.
+//! Step 4 of the method: reachability by saturation, forward and backward, and the state space
+//! that it gives.
+//!
+//! A [`System`] works on sets and relations alone. A [`StateSpace`] adds the reachable set, the step
+//! relation of formulas (`steps`), and the sets that their atoms stand for (`atoms`, `sums`).
 
+mod atoms;
 mod backward;
-mod engine;
 mod explore;
-mod figures;
 mod forward;
-mod leaps;
-mod paths;
-mod portrait;
-mod quantities;
 mod race;
-mod runs;
 mod space;
-mod stepper;
-mod strides;
+mod steps;
+mod sums;
+mod system;
 
-pub use engine::stack_for;
-pub use portrait::{DrawnLevel, LevelProfile, NodeCounts};
-pub use runs::Run;
 pub use space::StateSpace;
-pub use strides::Stride;
+pub use steps::StepRelation;
+pub use system::{System, stack_for};

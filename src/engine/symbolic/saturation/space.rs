@@ -2,30 +2,30 @@
 
 use std::sync::Arc;
 
-use super::engine::{Engine, with_room_for};
 use super::explore::explore;
-use super::runs::Run;
+use super::system::{System, with_room_for};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::settings::Settings;
-use crate::dd::{EMPTY, Flat, Set, State};
-use crate::engine::symbolic::encode::Relation;
-use crate::net::{Ending, Net, TransitionId};
+use crate::dd::{Flat, Set, State};
+use crate::engine::symbolic::encode::relations::Relation;
+use crate::engine::symbolic::witness::Run;
+use crate::net::{Ending, Net};
 
 #[derive(Clone)]
 pub struct StateSpace {
-    pub(super) net: Arc<Net>,
-    pub engine: Engine,
+    pub net: Arc<Net>,
+    pub system: System,
     pub settings: Settings,
     pub initial: Set,
-    /// The markings that formulas speak of: with a scan cycle, the observed ones.
+    /// The markings that formulas speak of: with compound steps, the observed ones.
     pub observed: Set,
     /// Every reachable marking.
-    pub(super) all: Set,
-    pub(super) flat: Arc<Flat>,
-    pub(super) method: String,
-    dead: Option<Set>,
-    stuck: Option<Set>,
+    pub all: Set,
+    pub flat: Arc<Flat>,
+    pub method: String,
+    pub(super) dead: Option<Set>,
+    pub(super) stuck: Option<Set>,
     pub(super) repeating: Option<Relation>,
 }
 
@@ -33,16 +33,15 @@ impl StateSpace {
     /// Fails with a trace if the net is unbounded or a program can overflow a subrange.
     pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<Self> {
         let explored = explore(net, settings, budget)?;
-        let (mut engine, reached) = (explored.engine, explored.reached);
-        let levels = engine.encoding.layout.len();
-        let (observed, all) = with_room_for(levels, || {
-            observed_and_all(&mut engine, net, reached, &explored.initial)
-        })?;
-        let flat = Arc::new(engine.forest.flatten(&all)?);
-        refuse_too_many_tokens(&engine, &flat)?;
+        let (mut system, reached) = (explored.system, explored.reached);
+        let levels = system.encoding.layout.len();
+        let (observed, all) =
+            with_room_for(levels, || observed_and_all(&mut system, reached, &explored.initial))?;
+        let flat = Arc::new(system.forest.flatten(&all)?);
+        refuse_too_many_tokens(&system, &flat)?;
         let mut space = Self {
             net: net.clone(),
-            engine,
+            system,
             settings: settings.clone(),
             initial: explored.initial,
             observed,
@@ -62,7 +61,7 @@ impl StateSpace {
     }
 
     pub fn levels(&self) -> usize {
-        self.engine.encoding.layout.len()
+        self.system.encoding.layout.len()
     }
 
     /// Runs `work` on a stack deep enough for the diagrams.
@@ -70,71 +69,12 @@ impl StateSpace {
         with_room_for(self.levels(), || work(self))
     }
 
-    pub(super) fn flat_of(&mut self, set: &Set) -> Result<Arc<Flat>, Stop> {
+    pub fn flat_of(&mut self, set: &Set) -> Result<Arc<Flat>, Stop> {
         Ok(if *set == self.all {
             self.flat.clone()
         } else {
-            self.engine.forest.flatten(set)?.into()
+            self.system.forest.flatten(set)?.into()
         })
-    }
-
-    /// The markings, observed or not, in which nothing can fire.
-    pub(super) fn dead(&mut self) -> Result<Set, Stop> {
-        if let Some(dead) = &self.dead {
-            return Ok(dead.clone());
-        }
-        let firing = self.engine.encoding.firing_at_rest(&mut self.engine.forest.meter)?;
-        let dead = self.engine.disabled(&self.all, firing)?;
-        Ok(self.dead.insert(dead).clone())
-    }
-
-    /// The observed markings at which a path may end.
-    pub fn deadlocks(&mut self) -> Result<Set, Stop> {
-        if let Some(stuck) = &self.stuck {
-            return Ok(stuck.clone());
-        }
-        let dead = self.dead()?;
-        let stuck = self.scans_through(&dead)?;
-        Ok(self.stuck.insert(stuck).clone())
-    }
-
-    pub(super) fn unobserved(&mut self) -> Result<Set, Stop> {
-        self.engine.forest.difference(&self.all, &self.observed)
-    }
-
-    /// The observed markings that are in the set, or from which a scan can pass through it.
-    pub(super) fn scans_through(&mut self, set: &Set) -> Result<Set, Stop> {
-        let inside = self.engine.forest.difference(set, &self.observed)?;
-        let starts = self.scans_into(&inside, &self.observed.clone())?;
-        let observed = self.engine.forest.intersection(set, &self.observed)?;
-        self.engine.forest.union(&starts, &observed)
-    }
-
-    /// The markings of the set in which no transition of more than this priority is enabled.
-    pub(super) fn unopposed(&mut self, set: &Set, priority: i64) -> Result<Set, Stop> {
-        let transitions = self.net.transitions.iter().enumerate();
-        let rivals: Vec<_> =
-            transitions.filter(|(_, t)| t.priority > priority).map(|(id, _)| id).collect();
-        let rivals = self.engine.encoding.relation_of(&mut self.engine.forest.meter, &rivals)?;
-        self.engine.disabled(set, rivals)
-    }
-
-    /// The markings of the set in which one of the transitions can fire.
-    pub fn enabling(&mut self, set: &Set, transitions: &[TransitionId]) -> Result<Set, Stop> {
-        let net = self.net.clone();
-        let mut transitions = transitions.to_vec();
-        transitions.sort_by_key(|&id| net.transitions[id].priority);
-        let mut found = self.engine.forest.hold(EMPTY);
-        for class in transitions
-            .chunk_by(|&a, &b| net.transitions[a].priority == net.transitions[b].priority)
-        {
-            let unopposed = self.unopposed(set, net.transitions[class[0]].priority)?;
-            let relation =
-                self.engine.encoding.relation_of(&mut self.engine.forest.meter, class)?;
-            let enabled = self.engine.enabled(&unopposed, relation)?;
-            found = self.engine.forest.union(&found, &enabled)?;
-        }
-        Ok(found)
     }
 
     fn look_for_faults(&mut self) -> Result<()> {
@@ -146,14 +86,14 @@ impl StateSpace {
             return Ok(());
         }
         let mut run = Run::new(self);
-        run.go_inside_scan(self, &faulty)?;
+        run.go_inside_step(self, &faulty)?;
         let here = run.here(self)?;
         for fault in faults {
             let relation = self
-                .engine
+                .system
                 .encoding
-                .relation_of(&mut self.engine.forest.meter, &[fault.transition])?;
-            let after = self.engine.image(&here, relation)?;
+                .relation_of(&mut self.system.forest.meter, &[fault.transition])?;
+            let after = self.system.image(&here, relation)?;
             if !after.is_empty() {
                 run.fire_into(self, &after)?;
                 run.remark(fault.message.clone());
@@ -169,9 +109,10 @@ impl StateSpace {
 }
 
 /// Exploration notices too many tokens only in a local state that it goes on from.
-fn refuse_too_many_tokens(engine: &Engine, flat: &Flat) -> Result<(), Stop> {
-    let relations = &engine.encoding.relations;
-    let suspect = (0..relations.state_count() as State).any(|state| relations.overflows(state));
+fn refuse_too_many_tokens(system: &System, flat: &Flat) -> Result<(), Stop> {
+    let relations = &system.encoding.relations;
+    let suspect =
+        (0..relations.state_count() as u32).any(|state| relations.overflows(State(state)));
     let mut edges = (0..flat.depths()).flat_map(|depth| flat.all_edges(depth));
     if suspect && edges.any(|edge| relations.overflows(edge.state)) {
         Err(Stop::Tokens)
@@ -180,23 +121,18 @@ fn refuse_too_many_tokens(engine: &Engine, flat: &Flat) -> Result<(), Stop> {
     }
 }
 
-/// Exploring by whole scans reaches the observed markings, and exploring by firings all of them.
-fn observed_and_all(
-    engine: &mut Engine,
-    net: &Net,
-    reached: Set,
-    initial: &Set,
-) -> Result<(Set, Set), Stop> {
-    if net.scan.is_none() {
+/// Exploring by compound steps reaches the observed markings, and exploring by firings all of them.
+fn observed_and_all(system: &mut System, reached: Set, initial: &Set) -> Result<(Set, Set), Stop> {
+    let Some(step) = system.encoding.compound.clone() else {
         return Ok((reached.clone(), reached));
-    }
-    if engine.encoding.scan.is_none() {
+    };
+    if system.encoding.composed.is_none() {
         // The top level is the control token's.
-        let between_scans = engine.forest.pick(initial)[0];
-        return Ok((engine.forest.starting_with(&reached, between_scans)?, reached));
+        let between_steps = system.forest.pick(initial)[0];
+        return Ok((system.forest.starting_with(&reached, between_steps)?, reached));
     }
-    let inside = engine.follow_scan(&reached)?;
+    let inside = system.follow_step(&step, &reached)?;
     let all =
-        inside.iter().try_fold(reached.clone(), |all, more| engine.forest.union(&all, more))?;
+        inside.iter().try_fold(reached.clone(), |all, more| system.forest.union(&all, more))?;
     Ok((reached, all))
 }

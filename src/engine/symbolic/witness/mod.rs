@@ -1,0 +1,9 @@
+//! Runs that show a verdict. A path is found among the diagrams, its firings by the plain firing
+//! rule, and no trace leaves here before that rule has replayed it.
+
+mod paths;
+mod run;
+mod squaring;
+mod stepper;
+
+pub use run::Run;
