@@ -32,6 +32,8 @@ mod logic;
 mod net;
 #[cfg(test)]
 mod oracle;
+mod portfolio;
+mod question;
 mod report;
 mod structure;
 

@@ -1,16 +1,19 @@
-//! The examinations of the Model Checking Contest.
+//! The examinations of the Model Checking Contest, each as a set of questions.
+
+use std::sync::Arc;
 
 use clap::ValueEnum;
 use num_bigint::BigUint;
 
-use super::liveness::Liveness;
-use super::questions::{self, Context};
-use crate::base::error::{ErrorKind, Result};
+use super::context::{Analysis, ask_bounded};
+use crate::base::error::Result;
 use crate::base::source::Source;
-use crate::engine::symbolic::ctl::Checker;
-use crate::logic::{parse_contest_bounds, parse_contest_formulas};
+use crate::logic::standard::{compared, deadlock_free};
+use crate::logic::{Formula, Quantity, parse_contest_bounds, parse_contest_formulas};
+use crate::net::{Comparison, Net};
+use crate::question::{Question, Technique, Value};
 
-const FIGURES: [&str; 4] = ["STATES", "TRANSITIONS", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING"];
+const FIGURES: [&str; 4] = ["STATES", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING", "TRANSITIONS"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "verbatim")]
@@ -28,14 +31,26 @@ pub enum Examination {
     CtlCardinality,
     #[value(name = "CTLFireability")]
     CtlFireability,
+    #[value(name = "LTLCardinality")]
+    LtlCardinality,
+    #[value(name = "LTLFireability")]
+    LtlFireability,
 }
 
-/// Each has the name of its question.
+/// Each has the name of its question. A number is `None` where it is infinite.
 pub enum Answer<'a> {
-    /// `None` for an unbounded net.
     Figure(&'a str, Option<BigUint>),
     Truth(&'a str, bool),
-    Bound(&'a str, i128),
+    Bound(&'a str, Option<BigUint>),
+}
+
+/// Takes each answer as soon as it is known, on whichever thread found it.
+pub type Answers<'a> = &'a (dyn Fn(Answer, Technique) + Sync);
+
+/// A global examination: it has one value unless some question gets the answer that goes with it.
+struct Global {
+    unless: Vec<(Question, bool)>,
+    value: bool,
 }
 
 impl Examination {
@@ -44,107 +59,124 @@ impl Examination {
     }
 }
 
-pub struct Examiner<'a> {
-    context: Context<'a>,
-    answer: &'a (dyn Fn(Answer) + Sync),
-    checker: Option<Checker>,
-}
-
-impl<'a> Examiner<'a> {
-    /// The net must have no scan cycle, of which the contest's questions know nothing.
-    pub fn new(context: Context<'a>, answer: &'a (dyn Fn(Answer) + Sync)) -> Self {
-        Self { context, answer, checker: None }
-    }
-
-    /// Gives each answer as soon as it is known. `file` reads the examination's XML.
-    pub fn run(
+impl Analysis<'_> {
+    /// `file` reads the examination's XML. The net must have no scan cycle, of which the contest's
+    /// questions know nothing.
+    pub fn examine(
         &mut self,
         examination: Examination,
         file: &dyn Fn() -> Result<Source>,
+        answers: Answers,
     ) -> Result<()> {
-        let truth = match examination {
-            Examination::StateSpace => return self.state_space(),
-            Examination::UpperBounds => return self.upper_bounds(&file()?),
-            Examination::ReachabilityCardinality
-            | Examination::ReachabilityFireability
-            | Examination::CtlCardinality
-            | Examination::CtlFireability => return self.formulas(&file()?),
-            Examination::ReachabilityDeadlock => {
-                !self.explore()?.holds(&questions::deadlock_free())?
+        let net = self.context.net;
+        let deadlock = (Question::Holds(deadlock_free()), false);
+        let global = match examination {
+            Examination::StateSpace => return self.state_space(answers),
+            Examination::UpperBounds => {
+                let bounds = parse_contest_bounds(net, &file()?)?.into_iter();
+                let named = bounds.map(|bound| (bound.name, maximum(bound.sum)));
+                return self.answer_each(named, answers, |name, n| Answer::Bound(name, n));
             }
-            Examination::QuasiLiveness => self.explore()?.space().dead_transitions()?.is_empty(),
-            Examination::Liveness => self.is_live()?,
-            Examination::OneSafe => self.is_safe()?,
+            Examination::ReachabilityDeadlock => Global { unless: vec![deadlock], value: false },
+            Examination::QuasiLiveness => {
+                Global { unless: never_fires(net).collect(), value: true }
+            }
+            Examination::Liveness if net.transitions.is_empty() => {
+                Global { unless: Vec::new(), value: true }
+            }
+            Examination::Liveness => {
+                let dies = (Question::Dying { one_suffices: true }, true);
+                let unless = [deadlock].into_iter().chain(never_fires(net)).chain([dies]).collect();
+                Global { unless, value: true }
+            }
+            Examination::OneSafe => {
+                let crowded = (0..net.places.len())
+                    .map(|place| compared(Quantity::Tokens(place), Comparison::AtLeast, 2));
+                let crowded = Question::Reachable(Formula::Or(crowded.collect()).into());
+                Global { unless: vec![(crowded, true)], value: true }
+            }
             Examination::StableMarking => {
-                self.explore()?.space().place_bounds()?.iter().any(|(least, most)| least == most)
+                Global { unless: never_varies(net).collect(), value: false }
+            }
+            _ => {
+                let entries = parse_contest_formulas(net, &file()?)?.into_iter();
+                let named =
+                    entries.map(|it| (it.property.name.clone(), Question::Holds(it.property)));
+                return self.answer_each(named, answers, |name, n| Answer::Bound(name, n));
             }
         };
-        (self.answer)(Answer::Truth(&examination.name(), truth));
-        Ok(())
+        self.decide_global(examination, global, answers)
     }
 
-    fn explore(&mut self) -> Result<&mut Checker> {
-        let checker = self.context.checker_of(self.context.net)?;
-        self.context.budget.enter("answering");
-        Ok(self.checker.insert(checker))
+    fn state_space(&mut self, answers: Answers) -> Result<()> {
+        let tokens = maximum((0..self.context.net.places.len()).map(Quantity::Tokens).collect());
+        let questions = [Question::Size, Question::TokensOfOneColour, tokens, Question::Firings];
+        let named = FIGURES.map(String::from).into_iter().zip(questions);
+        self.answer_each(named, answers, |name, n| Answer::Figure(name, n))
     }
 
-    fn state_space(&mut self) -> Result<()> {
-        let answer = self.answer;
-        let space = match self.explore() {
-            Err(error) if error.kind() == ErrorKind::Unbounded => {
-                FIGURES.iter().for_each(|name| answer(Answer::Figure(name, None)));
-                return Ok(());
+    fn answer_each(
+        &mut self,
+        named: impl Iterator<Item = (String, Question)>,
+        answers: Answers,
+        number: fn(&str, Option<BigUint>) -> Answer,
+    ) -> Result<()> {
+        let mut ledger = self.portfolio.ledger();
+        ask_bounded(&mut ledger);
+        let names: hashbrown::HashMap<_, _> =
+            named.map(|(name, question)| (ledger.ask(question), name)).collect();
+        self.run(ledger, &mut |_, id, answer| {
+            let Some(name) = names.get(&id) else { return };
+            let line = match answer.value {
+                Value::Truth(holds) => Answer::Truth(name, holds),
+                Value::Number(most) => number(name, Some(most.unsigned_abs().into())),
+                Value::Count(count) => number(name, Some(count)),
+                Value::Size(size) => number(name, Some(size.states)),
+                Value::Infinite | Value::Transitions(_) => number(name, None),
+            };
+            answers(line, answer.technique);
+        })
+    }
+
+    fn decide_global(&mut self, exam: Examination, global: Global, answers: Answers) -> Result<()> {
+        let mut ledger = self.portfolio.ledger();
+        let bounded = ask_bounded(&mut ledger);
+        let mut decisive: hashbrown::HashMap<_, _> = global
+            .unless
+            .into_iter()
+            .map(|(question, answer)| (ledger.ask(question), answer))
+            .collect();
+        let say = |value, technique| answers(Answer::Truth(&exam.name(), value), technique);
+        if decisive.is_empty() {
+            say(global.value, Technique::INITIAL_MARKING);
+        }
+        self.run(ledger, &mut |ledger, id, answer| {
+            let yes = match &answer.value {
+                Value::Transitions(dying) => !dying.is_empty(),
+                _ => answer.is_true(),
+            };
+            let is_unsafe = id == bounded && !yes && exam == Examination::OneSafe;
+            let decides = decisive.remove(&id) == Some(yes) || is_unsafe;
+            if decides || (id != bounded && decisive.is_empty()) {
+                say(global.value != decides, answer.technique);
+                ledger.withdraw_all();
             }
-            explored => explored?.space(),
-        };
-        let [states, firings, in_place, per_marking] = FIGURES;
-        answer(Answer::Figure(states, Some(space.states()?)));
-        answer(Answer::Figure(in_place, Some(space.max_tokens_in_place()?.into())));
-        answer(Answer::Figure(per_marking, Some(space.max_tokens_per_marking()?.into())));
-        answer(Answer::Figure(firings, Some(space.firings()?)));
-        Ok(())
+        })
     }
+}
 
-    fn upper_bounds(&mut self, source: &Source) -> Result<()> {
-        let (bounds, answer) = (parse_contest_bounds(self.context.net, source)?, self.answer);
-        let checker = self.explore()?;
-        for bound in &bounds {
-            answer(Answer::Bound(&bound.name, checker.range(&bound.sum)?.1));
-        }
-        Ok(())
-    }
+fn maximum(sum: Vec<Quantity>) -> Question {
+    Question::Maximum(sum.into_iter().map(|quantity| (1, quantity)).collect())
+}
 
-    fn formulas(&mut self, source: &Source) -> Result<()> {
-        let (entries, answer) = (parse_contest_formulas(self.context.net, source)?, self.answer);
-        let all: Vec<_> = entries.into_iter().map(|entry| entry.property).collect();
-        self.explore()?
-            .decide_all(&all, &mut |at, holds| answer(Answer::Truth(&all[at].name, holds)))
-    }
+fn never_fires(net: &Net) -> impl Iterator<Item = (Question, bool)> {
+    (0..net.transitions.len()).map(|id| (Question::fires(id), false))
+}
 
-    fn is_live(&mut self) -> Result<bool> {
-        let context = self.context;
-        if context.net.transitions.is_empty() {
-            return Ok(true);
-        }
-        let checker = self.explore()?;
-        Ok(checker.holds(&questions::deadlock_free())?
-            && checker.space().dead_transitions()?.is_empty()
-            && (checker.holds(&questions::reversible())?
-                || Liveness::new(context, &[], true).find_dying(checker)?.is_empty()))
-    }
-
-    fn is_safe(&mut self) -> Result<bool> {
-        if self.context.net.places.iter().any(|place| place.initial.total() > 1) {
-            return Ok(false);
-        }
-        match self.explore() {
-            Err(error)
-                if matches!(error.kind(), ErrorKind::Unbounded | ErrorKind::TooManyTokens) =>
-            {
-                Ok(false)
-            }
-            explored => Ok(explored?.space().place_bounds()?.iter().all(|bound| bound.1 <= 1)),
-        }
-    }
+fn never_varies(net: &Net) -> impl Iterator<Item = (Question, bool)> {
+    net.places.iter().enumerate().map(|(id, place)| {
+        let start = i64::try_from(place.initial.total()).unwrap_or(i64::MAX);
+        let varies: Arc<_> = compared(Quantity::Tokens(id), Comparison::Unequal, start);
+        (Question::Reachable(varies), false)
+    })
 }

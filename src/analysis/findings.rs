@@ -2,9 +2,10 @@
 
 use num_bigint::BigUint;
 
-use crate::engine::symbolic::metrics::NodeCounts;
+use crate::base::error::Error;
 use crate::logic::Explanation;
-use crate::net::TransitionId;
+use crate::net::{PlaceId, Trace, TransitionId};
+use crate::question::{Size, Technique};
 
 /// Takes each finding as soon as it is known, on whichever thread found it.
 pub type Sink<'a> = &'a (dyn Fn(Finding) + Sync);
@@ -14,25 +15,19 @@ pub type Sink<'a> = &'a (dyn Fn(Finding) + Sync);
 pub enum Finding {
     Explored(Size),
     Asked(Verdict),
-    Decided(usize, bool),
+    Decided(usize, bool, Technique),
+    /// The run that came with a verdict. It stands in until the verdict is [`Self::Explained`].
+    AtHand(usize, Trace),
     Explained(usize, Explanation),
     /// The rows of the matrix that a counterexample names.
     Blamed(usize, Vec<usize>),
     Vacuity(usize, Vacuity),
     Fact(Fact),
     Warning(String),
-}
-
-/// The size of a state space and of its diagrams.
-#[derive(Clone, Debug)]
-pub struct Size {
-    pub states: BigUint,
-    /// With a scan cycle only.
-    pub observed_states: Option<BigUint>,
-    pub levels: usize,
-    pub nodes: NodeCounts,
-    /// The decomposition and order, in a few words.
-    pub method: String,
+    /// The net is unbounded or the program can overflow, with the run. The analysis goes on.
+    Fault(Error),
+    /// Every verdict is known, so a limit that ends this further work is only a warning.
+    Beyond(&'static str),
 }
 
 /// A property and all that is known of it so far.
@@ -44,6 +39,7 @@ pub struct Verdict {
     pub origin: Origin,
     /// `None` until decided.
     pub holds: Option<bool>,
+    pub technique: Option<Technique>,
     /// `None` if none was sought, or a limit ended the search.
     pub explanation: Option<Explanation>,
     /// `None` if the property fails, or was not examined.
@@ -84,6 +80,12 @@ pub enum Fact {
     Dying(Vec<TransitionId>),
     /// The least and the most tokens of each place, all colours together.
     Bounds(Vec<(u128, u128)>),
+    /// Where not all bounds are known: the most tokens of each place, if that is, and the places
+    /// that can grow for ever.
+    SomeBounds {
+        most: Vec<Option<u128>>,
+        growing: Vec<PlaceId>,
+    },
     /// The most tokens of one colour in one place.
     MaxTokens(u64),
 }
@@ -95,13 +97,14 @@ impl Verdict {
             statement: statement.into(),
             origin,
             holds: None,
+            technique: None,
             explanation: None,
             vacuity: None,
             blamed: Vec::new(),
         }
     }
 
-    pub fn trace(&self) -> Option<&crate::net::Trace> {
+    pub fn trace(&self) -> Option<&Trace> {
         match &self.explanation {
             Some(Explanation::Run(trace)) => Some(trace),
             _ => None,

@@ -1,20 +1,22 @@
-//! The questions that users ask of a state space, and the order in which they are answered.
+//! What users ask of a net, each as a set of questions to the portfolio.
 
+mod context;
+mod counting;
 mod examination;
 mod findings;
-mod liveness;
 mod matrix;
+mod one_token;
+mod overflow;
 mod properties;
-mod questions;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod vacuity;
 
-pub use examination::{Answer, Examination, Examiner};
-pub use findings::{Fact, Finding, Origin, Size, Vacuity, Verdict};
+pub use context::{Analysis, Context, Effort};
+pub use examination::{Answer, Examination};
+pub use findings::{Fact, Finding, Origin, Vacuity, Verdict};
 #[cfg(test)]
 pub use matrix::MatrixChecker;
-pub use properties::Verification;
-pub use questions::Context;
-pub use survey::Survey;
+
+pub use crate::question::{Size, Technique};

@@ -27,9 +27,7 @@ fn check_survey(case: &Case) -> cases::Finding {
     let findings = Mutex::new(Vec::new());
     let sink = &|finding| findings.lock().unwrap().push(finding);
     let (settings, budget) = (&Settings::default(), &ample_budget());
-    let mut survey = Survey::new(Context { net, settings, budget, sink });
-    survey.decide()?;
-    survey.explain()?;
+    Analysis::new(Context { net, settings, budget, sink }).survey(Effort::default())?;
 
     let futures: Vec<_> = (0..net.transitions.len()).map(|id| can_still_fire(graph, id)).collect();
     let dying = (0..futures.len()).filter(|&id| futures[id][0] && futures[id].contains(&false));
@@ -81,12 +79,15 @@ fn global_examinations_agree_with_the_graph() {
             (Examination::StableMarking, places().any(|p| totals(p).min() == totals(p).max())),
         ] {
             let answers = Mutex::new(Vec::new());
-            let note = |answer: Answer| {
+            let note = |answer: Answer, _| {
                 answers.lock().unwrap().push(matches!(answer, Answer::Truth(_, true)));
             };
             let (settings, budget) = (&Settings::default(), &ample_budget());
-            Examiner::new(Context { net, settings, budget, sink: &|_| {} }, &note)
-                .run(examination, &|| Err(Error::internal("no file is needed")))?;
+            Analysis::new(Context { net, settings, budget, sink: &|_| {} }).examine(
+                examination,
+                &|| Err(Error::internal("no file is needed")),
+                &note,
+            )?;
             compare(&examination.name(), answers.into_inner()?, vec![expected])?;
         }
         Ok(())

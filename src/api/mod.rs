@@ -10,12 +10,12 @@ use std::time::Duration;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
+use crate::analysis::{Analysis, Context};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
 use crate::base::source::Source;
 use crate::engine::symbolic::ctl::Checker;
-use crate::engine::symbolic::saturation;
 use crate::front::inputs::Inputs;
 use crate::front::model::Model;
 use crate::front::options::Options;
@@ -86,9 +86,14 @@ impl Net {
         let usual = Settings::default();
         let settings = Settings { threads: limits.threads.unwrap_or(usual.threads), ..usual };
         let budget = Budget::new(limits.time, limits.memory);
-        Ok(StateSpace(Checker::new(saturation::StateSpace::explore(
-            &self.net, &settings, &budget,
-        )?)))
+        let context =
+            Context { net: &self.net, settings: &settings, budget: &budget, sink: &|_| {} };
+        let mut analysis = Analysis::new(context);
+        analysis.explore()?;
+        analysis
+            .into_checker()
+            .map(StateSpace)
+            .ok_or_else(|| Error::internal("no diagram was built"))
     }
 }
 

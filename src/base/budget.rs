@@ -74,6 +74,10 @@ impl Budget {
         }
     }
 
+    pub fn has_time_limit(&self) -> bool {
+        self.0.time_limit.is_some()
+    }
+
     pub fn memory_limit(&self) -> Option<u64> {
         self.0.memory_limit
     }

@@ -1,9 +1,11 @@
 //! The one error type of the crate.
 
+use std::any::Any;
 use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use crate::base::budget::Stop;
-use crate::net::Trace;
 
 /// The result of anything that can meet bad input or a limit.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -26,6 +28,8 @@ pub enum ErrorKind {
     TooManyTokens,
     /// The user stopped the run.
     Interrupted,
+    /// The engines at work could not decide a question, and gave up.
+    Undecided,
     /// One of the analyzer's checks on its own work failed.
     Internal,
 }
@@ -35,12 +39,13 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
-    trace: Option<Box<Trace>>,
+    /// What shows the failure. Its type belongs to a module that this one does not know.
+    evidence: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), trace: None }
+        Self { kind, message: message.into(), evidence: None }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -51,9 +56,8 @@ impl Error {
         Self::new(ErrorKind::Internal, format!("internal error, please report it: {message}"))
     }
 
-    pub(crate) fn with_trace(mut self, trace: Trace) -> Self {
-        self.trace = Some(Box::new(trace));
-        self
+    pub(crate) fn with_evidence(self, evidence: impl Any + Send + Sync + RefUnwindSafe) -> Self {
+        Self { evidence: Some(Arc::new(evidence)), ..self }
     }
 
     /// The class of the failure.
@@ -61,11 +65,14 @@ impl Error {
         self.kind
     }
 
-    /// The run that overflows a subrange or pumps a place.
-    pub(crate) fn trace(&self) -> Option<&Trace> {
-        self.trace.as_deref()
+    pub(crate) fn evidence<T: Any>(&self) -> Option<&T> {
+        self.evidence.as_deref()?.downcast_ref()
     }
 }
+
+// Both hold, since `with_evidence` takes only what is safe to share across an unwinding.
+impl std::panic::UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

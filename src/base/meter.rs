@@ -1,26 +1,38 @@
 //! Counts the work of one thread, and is where limits and turns take effect.
 //!
-//! A step of work is roughly one cache miss of the kernel. Turns are measured in steps, not in
-//! time, so that a run on one thread repeats exactly.
+//! A step of work is roughly one cache miss of the kernel, or 50 to 100 ns. Turns are measured in
+//! steps, not in time, so that a run on one thread repeats exactly.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
-use crate::base::budget::{Budget, Stop};
+use super::budget::{Budget, Stop};
+use super::scheduler::{Entrant, Race, Seat};
+use super::settings::Settings;
 
 const STEPS_BETWEEN_POLLS: u64 = 2048;
-
-/// Called when a turn is over. It may block, and returns the steps of the next turn.
-pub type Gate = Arc<dyn Fn() -> Result<u64, Stop> + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Meter {
     budget: Budget,
     steps: u64,
     next_poll: u64,
+    /// The scheduler's turn, which only pauses the work.
     turn_end: u64,
-    gate: Option<Gate>,
-    called_off: Option<Arc<AtomicBool>>,
+    /// The caller's own allowance, which stops it.
+    allowance_end: u64,
+    seat: Option<Seat>,
+}
+
+/// Tells the scheduler that a contestant has left, also when its thread unwinds.
+struct Departure {
+    seat: Seat,
+    settles: bool,
+}
+
+impl Drop for Departure {
+    fn drop(&mut self) {
+        self.seat.retire(self.settles);
+    }
 }
 
 impl Meter {
@@ -30,8 +42,8 @@ impl Meter {
             steps: 0,
             next_poll: 0,
             turn_end: u64::MAX,
-            gate: None,
-            called_off: None,
+            allowance_end: u64::MAX,
+            seat: None,
         }
     }
 
@@ -43,21 +55,28 @@ impl Meter {
         self.steps
     }
 
-    /// After `steps` more, asks `gate` for another turn; with no gate, stops with [`Stop::Yield`].
-    pub fn begin_turn(&mut self, steps: u64, gate: Option<Gate>) {
-        self.turn_end = self.steps.saturating_add(steps);
-        self.next_poll = self.next_poll.min(self.turn_end);
-        self.gate = gate;
+    /// Stops with [`Stop::Yield`] after so many more steps.
+    pub fn allow(&mut self, steps: u64) {
+        self.allowance_end = self.steps.saturating_add(steps);
+        self.next_poll = self.next_poll.min(self.allowance_end);
     }
 
-    /// Once the flag is set, stops with [`Stop::Yield`] without waiting for the end of the turn.
-    pub fn stop_on(&mut self, flag: Arc<AtomicBool>) {
-        self.called_off = Some(flag);
+    pub fn allow_all(&mut self) {
+        self.allow(u64::MAX);
     }
 
-    pub fn end_turns(&mut self) {
-        self.called_off = None;
-        self.begin_turn(u64::MAX, None);
+    /// Whether a [`Stop::Yield`] means that this thread's race is over for it, and not that its
+    /// allowance is spent.
+    pub fn is_dismissed(&self) -> bool {
+        self.seat.as_ref().is_some_and(Seat::is_dismissed)
+    }
+
+    /// Takes the other meter's turns from now on. A result that holds a meter does so when it
+    /// passes to another contestant, or out of a race.
+    pub fn take_turns_of(&mut self, other: &Self) {
+        self.seat.clone_from(&other.seat);
+        self.turn_end = self.steps.saturating_add(other.turn_end.saturating_sub(other.steps));
+        self.next_poll = self.steps;
     }
 
     #[inline]
@@ -69,14 +88,84 @@ impl Meter {
     #[cold]
     fn poll(&mut self) -> Result<(), Stop> {
         self.budget.check()?;
-        if self.called_off.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+        if self.is_dismissed() || self.steps >= self.allowance_end {
             return Err(Stop::Yield);
         }
         if self.steps >= self.turn_end {
-            let turn = self.gate.as_ref().ok_or(Stop::Yield)?()?;
-            self.turn_end = self.steps.saturating_add(turn);
+            self.next_turn(|| false)?;
         }
-        self.next_poll = self.turn_end.min(self.steps + STEPS_BETWEEN_POLLS);
+        let end = self.turn_end.min(self.allowance_end);
+        self.next_poll = end.min(self.steps + STEPS_BETWEEN_POLLS);
         Ok(())
+    }
+
+    fn next_turn(&mut self, is_idle: impl FnOnce() -> bool) -> Result<(), Stop> {
+        let seat = self.seat.as_ref().ok_or(Stop::Yield)?;
+        let turn = seat.next_turn(self.turn_end.saturating_sub(self.steps), is_idle)?;
+        (self.turn_end, self.next_poll) = (self.steps.saturating_add(turn), self.steps);
+        Ok(())
+    }
+
+    /// Ends the turn. If `is_idle` says so, sleeps until [`Race::wake`]. Stops with
+    /// [`Stop::Yield`] if all contestants sleep.
+    pub fn sleep_if(&mut self, is_idle: impl FnOnce() -> bool) -> Result<(), Stop> {
+        self.next_turn(is_idle)
+    }
+
+    /// The handle of the races that this meter will hold. Outside any race, this is where the
+    /// scheduler and its cores come from.
+    pub fn prepare_race(&mut self, settings: &Settings) -> Race {
+        let root = || Seat::root(settings.threads, &settings.tuning);
+        Race(self.seat.get_or_insert_with(root).clone())
+    }
+
+    /// Runs the attempts by turns, within this meter's own turns, and returns the first result.
+    ///
+    /// `attempt` gets the index of its entrant, and withdraws with `Ok(None)`. One that runs out of
+    /// memory leaves its share to the others. Any other failure ends the race.
+    pub fn race<T: Send>(
+        &mut self,
+        settings: &Settings,
+        entrants: &[Entrant],
+        attempt: impl Fn(usize, Self) -> Result<Option<T>, Stop> + Sync,
+    ) -> Result<Option<T>, Stop> {
+        let Race(seat) = self.prepare_race(settings);
+        let outcome = Mutex::new(Ok(None));
+        let record = |finish: Result<Option<T>, Stop>| {
+            let mut outcome = outcome.lock().unwrap_or_else(PoisonError::into_inner);
+            if matches!(*outcome, Ok(None) | Err(Stop::Memory)) {
+                *outcome = finish;
+            }
+        };
+        let budget = &self.budget;
+        let contest = |index: usize, seat: Seat, turn: u64| {
+            let mut departure = Departure { seat: seat.clone(), settles: true };
+            match attempt(index, Self { seat: Some(seat), turn_end: turn, ..Self::new(budget) }) {
+                Ok(None) => departure.settles = false,
+                Err(_) if departure.seat.is_dismissed() => departure.settles = false,
+                Err(Stop::Memory) => {
+                    departure.settles = false;
+                    record(Err(Stop::Memory));
+                }
+                finish => record(finish),
+            }
+            budget.memory_changed();
+        };
+        std::thread::scope(|scope| {
+            seat.referee(
+                self.turn_end.saturating_sub(self.steps),
+                entrants,
+                |index, seat, turn| {
+                    let work = move || contest(index, seat, turn);
+                    let started = std::thread::Builder::new().spawn_scoped(scope, work).is_ok();
+                    if !started {
+                        record(Err(Stop::Memory));
+                    }
+                    started
+                },
+            );
+        });
+        self.next_turn(|| false)?;
+        outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -4,6 +4,7 @@ pub mod budget;
 pub mod error;
 pub mod interner;
 pub mod meter;
+pub mod scheduler;
 pub mod settings;
 pub mod source;
 pub mod spelling;

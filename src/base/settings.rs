@@ -51,8 +51,30 @@ pub enum Strategy {
     Bfs,
 }
 
+/// Which engines answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum EngineChoice {
+    /// All of them, side by side.
+    #[default]
+    Auto,
+    /// The whole state space, as a decision diagram.
+    Saturation,
+    /// Walks and searches, marking by marking.
+    Search,
+    /// The state equation.
+    Linear,
+}
+
+impl EngineChoice {
+    pub(crate) fn includes(self, engine: Self) -> bool {
+        self == Self::Auto || self == engine
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Settings {
+    pub engine: EngineChoice,
     pub levels: Levels,
     pub order: Order,
     pub strategy: Strategy,
@@ -68,6 +90,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            engine: EngineChoice::default(),
             levels: Levels::default(),
             order: Order::default(),
             strategy: Strategy::default(),

@@ -8,7 +8,7 @@ use super::console;
 use super::files::OutputFile;
 use super::options::{Engine, Limits, NET_HELP, Program};
 use super::session::{Format, Session};
-use crate::analysis::{Context, Finding, Survey, Verification};
+use crate::analysis::{Analysis, Context, Effort, Finding};
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::front::inputs::Inputs;
@@ -33,6 +33,9 @@ pub struct Check {
     /// A property; may be given several times, and may begin with `name:`
     #[arg(long, value_name = "FORMULA")]
     ctl: Vec<String>,
+    /// End as soon as every verdict is known, with the traces at hand
+    #[arg(long)]
+    quick: bool,
     /// Do not look for counterexamples and witnesses
     #[arg(long, conflicts_with = "vcd")]
     no_trace: bool,
@@ -71,32 +74,18 @@ impl Check {
         session.write_at_end(move |outcome| outputs.write(outcome));
         let (net, settings, budget) = (&model.net, &self.engine.settings(), &session.budget);
         let context = Context { net, settings, budget, sink: &|found| session.note(found) };
-        // Each branch ends the process while it still holds its diagrams.
-        if entries.is_empty() && model.matrix.is_none() {
-            let mut survey = Survey::new(context);
-            match survey.decide() {
-                Ok(()) if self.no_trace => {}
-                Ok(()) => session.beyond_answers("finding traces", || survey.explain()),
-                Err(error) => session.fail(error),
-            }
-            session.end(Ok(()))
-        }
-        let mut verification = Verification::new(context, &entries, model.matrix.as_ref());
-        match verification.decide() {
-            Ok(()) => self.look_further(session, &mut verification),
-            Err(error) => session.fail(error),
-        }
-        session.end(Ok(()))
-    }
-
-    fn look_further(&self, session: &Session, verification: &mut Verification) {
-        session.beyond_answers("looking for a fair path", || verification.question_fairness());
-        if !self.no_trace {
-            session.beyond_answers("finding traces", || verification.explain());
-        }
-        if !self.no_vacuity {
-            session.beyond_answers("looking for vacuity", || verification.examine_vacuity());
-        }
+        let effort = Effort {
+            traces: !self.no_trace,
+            vacuity: !self.no_vacuity,
+            quick: self.quick,
+            patient: self.json || self.limits.time_limit.is_some(),
+        };
+        // The process ends while the analysis still holds its diagrams.
+        let mut analysis = Analysis::new(context);
+        session.end(match &model.matrix {
+            None if entries.is_empty() => analysis.survey(effort),
+            matrix => analysis.verify(&entries, matrix.as_ref(), effort),
+        })
     }
 
     fn outputs(&self) -> Result<Outputs> {

@@ -60,7 +60,10 @@ mod tests {
         session.note(Finding::Warning("known before".into()));
         match place {
             "lock" => session.update(|_| panic!("planted")),
-            "traces" => session.beyond_answers("finding traces", || panic!("planted")),
+            "traces" => {
+                session.note(Finding::Beyond("finding traces"));
+                panic!("planted")
+            }
             _ => {
                 thread::spawn(|| panic!("planted"));
                 thread::sleep(std::time::Duration::from_secs(60));

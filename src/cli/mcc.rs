@@ -8,7 +8,7 @@ use clap::Args;
 use super::console;
 use super::options::{Engine, Limits};
 use super::session::{Format, Session};
-use crate::analysis::{Answer, Context, Examination, Examiner};
+use crate::analysis::{Analysis, Answer, Context, Examination};
 use crate::api::Loader;
 use crate::base::error::Error;
 use crate::base::settings::Settings;
@@ -52,13 +52,13 @@ impl Mcc {
         let settings = &Settings { counts_only, ..self.engine.settings() };
         let context =
             Context { net: &model.net, settings, budget, sink: &|found| session.note(found) };
-        let print = |answer: Answer| {
-            let line = contest::line(&answer);
+        let print = |answer: Answer, technique| {
+            let line = contest::line(&answer, technique);
             // Under the session's lock, so that no limit can end the process in mid-line.
             session.update(|_| console::print_plain(|out| out.write_all(line.as_bytes())));
         };
         let file = || Source::read(&self.folder.join(self.examination.name() + ".xml"));
-        let mut examiner = Examiner::new(context, &print);
-        session.end(examiner.run(self.examination, &file))
+        let mut analysis = Analysis::new(context);
+        session.end(analysis.examine(self.examination, &file, &print))
     }
 }

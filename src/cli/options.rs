@@ -10,7 +10,7 @@ use super::memory;
 use crate::api::Loader;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::base::settings::{Levels, Order, Settings, Strategy};
+use crate::base::settings::{EngineChoice, Levels, Order, Settings, Strategy};
 use crate::front::model::Model;
 
 pub const NET_HELP: &str =
@@ -40,6 +40,9 @@ impl Limits {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Engine (no choice changes an answer)")]
 pub struct Engine {
+    /// One engine alone answers what it can, and leaves the rest open [default: auto]
+    #[arg(long, value_enum)]
+    pub engine: Option<EngineChoice>,
     /// Threads to use [default: the cores available]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -56,10 +59,10 @@ pub struct Engine {
 
 impl Engine {
     pub fn settings(&self) -> Settings {
-        let Self { threads, levels, order, strategy } = *self;
+        let Self { engine, threads, levels, order, strategy } = *self;
         let usual = Settings::default();
         let threads = threads.map_or(usual.threads, usize::from);
-        Settings { levels, order, strategy, threads, ..usual }
+        Settings { engine: engine.unwrap_or_default(), levels, order, strategy, threads, ..usual }
     }
 }
 

@@ -72,9 +72,11 @@ impl Session {
     }
 
     pub fn note(&self, finding: Finding) {
-        let State { outcome, narrator, .. } = &mut *self.lock();
-        if let Finding::Warning(warning) = &finding {
-            console::warn(warning);
+        let State { outcome, narrator, extra, .. } = &mut *self.lock();
+        match &finding {
+            Finding::Warning(warning) => console::warn(warning),
+            Finding::Beyond(what) => *extra = Some(what),
+            _ => {}
         }
         match self.format {
             Format::Narrative => say(narrator.tell(outcome, finding)),
@@ -84,20 +86,6 @@ impl Session {
 
     pub fn update<T>(&self, change: impl FnOnce(&mut Outcome) -> T) -> T {
         change(&mut self.lock().outcome)
-    }
-
-    /// Does work that no answer depends on, so that a limit that ends it is only a warning.
-    pub fn beyond_answers(&self, what: &'static str, work: impl FnOnce() -> Result<()>) {
-        self.budget.enter(what);
-        self.lock().extra = Some(what);
-        if let Err(error) = work() {
-            self.fail(error);
-        }
-    }
-
-    /// Records what went wrong, without ending the run.
-    pub fn fail(&self, error: Error) {
-        self.lock().fail(error);
     }
 
     /// Has the files written however the run ends, unless it is by bad input.
@@ -161,7 +149,8 @@ impl Session {
 
 impl State {
     fn fail(&mut self, error: Error) {
-        match self.extra.filter(|_| error.kind() != ErrorKind::Input) {
+        match self.extra.filter(|_| !matches!(error.kind(), ErrorKind::Input | ErrorKind::Overflow))
+        {
             Some(_) if console::is_deserted() => {}
             Some(what) => {
                 let warning = format!("{error} while {what}; no verdict depends on that");
@@ -169,6 +158,13 @@ impl State {
                 self.outcome.warnings.push(warning);
             }
             None if self.outcome.error.as_ref().is_some_and(|e| e.kind() == error.kind()) => {}
+            // A limit does not hide a fault that has been found.
+            None if self.outcome.error.as_ref().is_some_and(|e| e.trace().is_some())
+                && Status::of(&error) == Status::Incomplete =>
+            {
+                console::warn(&error.to_string());
+                self.outcome.warnings.push(error.to_string());
+            }
             None => {
                 if let Some(earlier) = self.outcome.error.replace(error) {
                     console::complain(&earlier);

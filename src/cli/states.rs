@@ -1,5 +1,6 @@
 //! `states`: the size of a state space and of its diagram.
 
+use std::convert::Infallible;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -7,11 +8,10 @@ use clap::Args;
 use super::files::OutputFile;
 use super::options::{Engine, Limits, MATRIX_UNUSED, NET_HELP, Program};
 use super::session::{Format, Session};
-use crate::analysis::{Context, Fact, Finding};
+use crate::analysis::{Analysis, Context, Finding};
 use crate::base::error::{Error, Result};
-use crate::base::settings::Settings;
+use crate::base::settings::{EngineChoice, Settings};
 use crate::base::source::Source;
-use crate::engine::symbolic::ctl::Checker;
 use crate::engine::symbolic::saturation::StateSpace;
 use crate::logic::{Property, parse_formula};
 use crate::report::picture::DiagramDot;
@@ -51,11 +51,11 @@ pub struct States {
 impl States {
     pub fn run(&self) -> ! {
         let session = Session::start(&self.limits, Format::Summary.or_json(self.json));
-        let mut checker = None;
-        session.end(self.count(&session, &mut checker))
+        let Err(error) = self.count(&session);
+        session.end(Err(error))
     }
 
-    fn count(&self, session: &Session, checker: &mut Option<Checker>) -> Result<()> {
+    fn count(&self, session: &Session) -> Result<Infallible> {
         let (budget, inputs) = (&session.budget, self.program.inputs(&self.net));
         let [drawing] = OutputFile::of_options([self.dot.as_deref()], &inputs)?;
         let model = self.program.load(&self.net, budget)?;
@@ -67,21 +67,28 @@ impl States {
         let condition = self.condition.as_ref().map(parse).transpose()?;
 
         let counts_only = condition.is_none() && drawing.is_none() && !self.profile;
-        let settings = &Settings { counts_only, measure_peak: true, ..self.engine.settings() };
-        let context =
-            Context { net: &model.net, settings, budget, sink: &|found| session.note(found) };
-        let checker = context.explore(checker)?;
+        let mut settings = Settings { counts_only, measure_peak: true, ..self.engine.settings() };
+        let usual = Settings::default();
+        let shapes_diagram = (settings.levels, settings.order, settings.strategy)
+            != (usual.levels, usual.order, usual.strategy);
+        if self.engine.engine.is_none() && (shapes_diagram || !counts_only) {
+            settings.engine = EngineChoice::Saturation;
+        }
+        let sink = &|found| session.note(found);
+        let mut analysis =
+            Analysis::new(Context { net: &model.net, settings: &settings, budget, sink });
+        // The process ends while the analysis still holds its diagrams.
+        session.require(analysis.count(!counts_only));
+        let Some(checker) = analysis.checker() else { session.end(Ok(())) };
         if self.profile {
             let profile = checker.space().profile();
             session.update(|outcome| outcome.profile = Some(profile));
         }
-        session.note(Finding::Fact(Fact::Deadlocks(checker.space().deadlock_states()?)));
-        session.note(Finding::Fact(Fact::MaxTokens(checker.space().max_tokens_in_place()?)));
         if let Some(formula) = condition {
-            let matching = checker.count(&Property::new("--where", formula))?;
+            let matching = session.require(checker.count(&Property::new("--where", formula)));
             session.update(|outcome| outcome.matching_states = Some(matching));
         }
-        drawing.map_or(Ok(()), |file| draw(checker.space(), &file))
+        session.end(drawing.map_or(Ok(()), |file| draw(checker.space(), &file)))
     }
 }
 

@@ -1,3 +1,4 @@
 //! The engines. None imports another, and none knows a file format.
 
+pub mod explicit;
 pub mod symbolic;

@@ -3,6 +3,7 @@
 mod clause;
 mod contest;
 mod entry;
+mod evaluate;
 mod explanation;
 mod formula;
 mod lexer;
@@ -10,11 +11,15 @@ mod names;
 mod parser;
 mod printer;
 mod relation;
+mod simplify;
+pub mod standard;
 
 pub use clause::{Clause, Operator, Replacement};
 pub use contest::{parse_contest_bounds, parse_contest_formulas};
 pub use entry::{Entries, Entry};
+pub use evaluate::{Valuation, counts_all_tokens, sum_in};
 pub use explanation::Explanation;
-pub use formula::{Formula, Linear, Paths, Property, Quantity};
+pub use formula::{Formula, Linear, Logic, Paths, Property, Quantity};
 pub use names::Names;
 pub use parser::{parse_entries, parse_entry, parse_formula, parse_properties};
+pub use simplify::{Semantics, Simplifier, address};

@@ -10,6 +10,7 @@ use crate::net::{Colour, Comparison, Net, SortId, SortKind};
 
 /// Shared operands can make a small formula endless in print.
 const MAX_BYTES: usize = 4000;
+const QUOTED_CHARACTERS: usize = 120;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Tightness {
@@ -34,6 +35,15 @@ impl Formula {
             printer.text.push_str("...");
         }
         printer.text
+    }
+
+    /// As [`Self::display`], cut short to fit into a sentence.
+    pub fn quoted(&self, net: &Net) -> String {
+        let mut text = self.display(net);
+        if let Some((cut, _)) = text.char_indices().nth(QUOTED_CHARACTERS) {
+            text.replace_range(cut.., "...");
+        }
+        text
     }
 }
 
@@ -79,6 +89,11 @@ impl Printer<'_> {
             Formula::Next(paths, operand) => self.temporal(*paths, "X ", operand),
             Formula::Finally(paths, operand) => self.temporal(*paths, "F ", operand),
             Formula::Globally(paths, operand) => self.temporal(*paths, "G ", operand),
+            Formula::Until(Paths::This, before, goal) => {
+                self.put("(")?;
+                self.infix((before, Prefix), " U ", (goal, Prefix))?;
+                self.put(")")
+            }
             Formula::Until(paths, before, goal) => {
                 self.put(if *paths == Paths::All { "A[" } else { "E[" })?;
                 self.infix((before, Equivalent), " U ", (goal, Equivalent))?;
@@ -117,7 +132,11 @@ impl Printer<'_> {
     }
 
     fn temporal(&mut self, paths: Paths, operator: &str, operand: &Formula) -> Option<()> {
-        self.put(if paths == Paths::All { "A" } else { "E" })?;
+        self.put(match paths {
+            Paths::All => "A",
+            Paths::Some => "E",
+            Paths::This => "",
+        })?;
         self.prefixed(operator, operand)
     }
 

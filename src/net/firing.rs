@@ -11,7 +11,7 @@ use crate::base::budget::Stop;
 pub type Marking = Vec<Multiset>;
 
 /// What a firing adds to each place and colour, sorted by both, with no zero.
-pub(super) type Effect = SmallVec<[(PlaceId, Colour, i64); 8]>;
+pub type Effect = SmallVec<[(PlaceId, Colour, i64); 8]>;
 
 /// Up to so many colours are changed one by one. More are merged, since each may move the rest.
 const FEW_COLOURS: usize = 8;
@@ -41,7 +41,7 @@ impl Exchange {
     }
 }
 
-pub(super) fn add_all(tokens: &mut Multiset, more: &[(Colour, Tokens)]) {
+pub fn add_all(tokens: &mut Multiset, more: &[(Colour, Tokens)]) {
     if more.len() <= FEW_COLOURS {
         more.iter().for_each(|&(colour, count)| tokens.add(colour, count));
     } else {
@@ -50,7 +50,7 @@ pub(super) fn add_all(tokens: &mut Multiset, more: &[(Colour, Tokens)]) {
 }
 
 /// `fewer` is sorted by colour, and names each once.
-pub(super) fn remove_all(tokens: &mut Multiset, fewer: &[(Colour, Tokens)]) {
+pub fn remove_all(tokens: &mut Multiset, fewer: &[(Colour, Tokens)]) {
     if fewer.len() <= FEW_COLOURS {
         return fewer.iter().for_each(|&(colour, count)| tokens.remove(colour, count));
     }
@@ -131,7 +131,7 @@ impl Net {
     }
 
     /// What firing a binding that the marking allows would do.
-    pub(super) fn effect(
+    pub fn effect(
         &self,
         marking: &Marking,
         transition: TransitionId,

@@ -39,7 +39,7 @@ pub struct BindingSearch<'a> {
 }
 
 /// The terms of a search that takes its choices at random, and is cut off when it costs too much.
-pub(super) struct Sampling {
+pub struct Sampling {
     pub rng: Rng,
     /// A token that the binding should need.
     pub token: Option<(PlaceId, Colour)>,
@@ -129,7 +129,7 @@ impl<'a> BindingSearch<'a> {
     }
 
     /// As [`Self::for_each`], but also breaks once the allowance is spent.
-    pub(super) fn sample(
+    pub fn sample(
         &self,
         marking: &Marking,
         transition: TransitionId,
@@ -155,12 +155,12 @@ impl<'a> BindingSearch<'a> {
     }
 
     /// The transitions above the lowest priority, the highest first.
-    pub(super) fn urgent(&self) -> &[TransitionId] {
+    pub fn urgent(&self) -> &[TransitionId] {
         &self.urgent
     }
 
     /// The transitions of higher priority than this one.
-    pub(super) fn rivals(&self, transition: TransitionId) -> &[TransitionId] {
+    pub fn rivals(&self, transition: TransitionId) -> &[TransitionId] {
         let priority = |id: TransitionId| self.net.transitions[id].priority;
         &self.urgent[..self.urgent.partition_point(|&id| priority(id) > priority(transition))]
     }

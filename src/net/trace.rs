@@ -5,8 +5,9 @@ use smallvec::SmallVec;
 use super::firing::Marking;
 use super::search::BindingSearch;
 use super::sort::Colour;
-use super::{Net, TransitionId};
+use super::{Net, PlaceId, TransitionId};
 use crate::base::budget::Stop;
+use crate::base::error::Error;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
@@ -24,6 +25,8 @@ pub struct Trace {
     pub scans: Option<usize>,
     /// What the run shows, part by part, in the order of their steps.
     pub legs: Vec<Leg>,
+    /// No shorter run shows the same.
+    pub shortest: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,7 +48,31 @@ pub struct Leg {
     pub shows: String,
 }
 
+impl Error {
+    pub(crate) fn with_trace(self, trace: Trace) -> Self {
+        self.with_evidence(trace)
+    }
+
+    /// The run that overflows a subrange or pumps a place.
+    pub(crate) fn trace(&self) -> Option<&Trace> {
+        self.evidence()
+    }
+}
+
 impl Trace {
+    /// The markings before and after the pump of a run that is known to end in one.
+    pub fn around_pump(&self, net: &Net) -> Option<[Marking; 2]> {
+        let Ending::Pump(start) = self.ending else { return None };
+        let way = Self { steps: self.steps[..start].to_vec(), ..Self::default() };
+        Some([way.last_marking(net).ok()?, self.last_marking(net).ok()?])
+    }
+
+    /// The places that the run's pump fills.
+    pub fn pumped_places(&self, net: &Net) -> Vec<PlaceId> {
+        let Some([before, after]) = self.around_pump(net) else { return Vec::new() };
+        (0..after.len()).filter(|&place| before[place] != after[place]).collect()
+    }
+
     /// The step before which a loop or a pump begins.
     pub fn cycle_start(&self) -> Option<usize> {
         match self.ending {

@@ -87,6 +87,10 @@ impl<'a> Oracle<'a> {
         let of = |operand: &Arc<Formula>| self.satisfying(operand);
         let (nothing, everything) = (self.all(|_| false), self.all(|_| true));
         match formula {
+            Formula::Next(Paths::This, _)
+            | Formula::Finally(Paths::This, _)
+            | Formula::Globally(Paths::This, _)
+            | Formula::Until(Paths::This, ..) => panic!("LTL has an oracle of its own"),
             Formula::Constant(value) => self.all(|_| *value),
             Formula::Initial => self.all(|state| state == 0),
             Formula::Deadlock => self.stuck.clone(),

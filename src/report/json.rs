@@ -134,6 +134,12 @@ fn add_fact<M: SerializeMap>(map: &mut M, net: &Net, fact: &Fact) -> Result<(), 
         Fact::Dead(dead) => map.serialize_entry("dead_transitions", &ids(dead)),
         Fact::Dying(dying) => map.serialize_entry("dying_transitions", &ids(dying)),
         Fact::MaxTokens(most) => map.serialize_entry("max_tokens_in_place", most),
+        Fact::SomeBounds { most, growing } => {
+            let known = net.places.iter().zip(most).filter_map(|(place, &n)| Some((&place.id, n?)));
+            map.serialize_entry("place_maxima", &Object(|| known.clone()))?;
+            let growing = growing.iter().map(|&place| &net.places[place].id);
+            map.serialize_entry("unbounded_places", &List(|| growing.clone()))
+        }
         Fact::Bounds(bounds) => {
             let ranges = Object(|| net.places.iter().map(|place| &place.id).zip(bounds));
             map.serialize_entry("place_bounds", &ranges)
@@ -148,6 +154,7 @@ impl Serialize for Json<'_, Verdict> {
         map.serialize_entry("name", &verdict.name)?;
         map.serialize_entry("formula", &verdict.statement)?;
         optional(&mut map, "holds", verdict.holds)?;
+        optional(&mut map, "technique", verdict.technique.map(|technique| technique.0))?;
         match &verdict.vacuity {
             Some(Vacuity::Idle { part, .. }) => {
                 map.serialize_entry("vacuous", &true)?;
@@ -177,6 +184,7 @@ impl Serialize for Json<'_, Trace> {
             Ending::Pump(start) => map.serialize_entry("pump_start", &start)?,
         }
         optional(&mut map, "scans", trace.scans)?;
+        map.serialize_entry("shortest", &trace.shortest)?;
         let legs =
             trace.legs.iter().map(|leg| serde_json::json!({"end": leg.end, "shows": leg.shows}));
         optional(&mut map, "legs", (!trace.legs.is_empty()).then_some(List(|| legs.clone())))?;
@@ -209,6 +217,7 @@ impl Serialize for Json<'_, Error> {
             ErrorKind::Unbounded => "unbounded",
             ErrorKind::Overflow | ErrorKind::TooManyTokens => "overflow",
             ErrorKind::Interrupted => "interrupted",
+            ErrorKind::Undecided => "undecided",
             ErrorKind::Internal => "internal",
         };
         let mut map = serializer.serialize_map(None)?;

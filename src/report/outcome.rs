@@ -11,6 +11,7 @@ use crate::engine::symbolic::metrics::LevelProfile;
 use crate::front::inputs::Input;
 use crate::front::options::Assumption;
 use crate::front::plc::Matrix;
+use crate::logic::Explanation;
 use crate::net::Net;
 
 /// The exit status of the program.
@@ -75,7 +76,13 @@ impl Outcome {
         match finding {
             Finding::Explored(size) => self.size = Some(size),
             Finding::Asked(verdict) => self.verdicts.push(verdict),
-            Finding::Decided(at, holds) => self.verdicts[at].holds = Some(holds),
+            Finding::Decided(at, holds, technique) => {
+                let verdict = &mut self.verdicts[at];
+                (verdict.holds, verdict.technique) = (Some(holds), Some(technique));
+            }
+            Finding::AtHand(at, run) => self.verdicts[at].explanation = Some(Explanation::Run(run)),
+            Finding::Fault(error) => self.error = Some(error),
+            Finding::Beyond(_) => {}
             Finding::Explained(at, how) => self.verdicts[at].explanation = Some(how),
             Finding::Blamed(at, causes) => self.verdicts[at].blamed = causes,
             Finding::Vacuity(at, vacuity) => self.verdicts[at].vacuity = Some(vacuity),

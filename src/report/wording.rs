@@ -116,7 +116,11 @@ pub fn describe(net: &Net, facts: &[Fact], fact: &Fact) -> Option<(&'static str,
             ("Live", sentence)
         }
         Fact::Bounds(bounds) => ("Place bounds", place_bounds(net, bounds)),
-        Fact::MaxTokens(_) => return None,
+        Fact::SomeBounds { growing, .. } if !growing.is_empty() => {
+            let names = listed(growing.iter().map(|&place| &net.places[place].name));
+            ("Place bounds", format!("can grow for ever: {names}"))
+        }
+        Fact::SomeBounds { .. } | Fact::MaxTokens(_) => return None,
     })
 }
 

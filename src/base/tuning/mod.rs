@@ -40,6 +40,7 @@ macro_rules! section {
 }
 
 pub mod kernel;
+pub mod portfolio;
 pub mod symbolic;
 
 section! {
@@ -54,5 +55,6 @@ section! {
         undivided_colours: u64 = 256, tried [1, 2, 4];
     }
     kernel: kernel::Kernel;
+    portfolio: portfolio::Portfolio;
     symbolic: symbolic::Symbolic;
 }

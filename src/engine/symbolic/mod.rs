@@ -12,8 +12,12 @@
 
 pub mod ctl;
 pub mod encode;
+mod engine;
 pub mod fair_cycles;
+mod liveness;
 pub mod metrics;
 pub mod order;
 pub mod saturation;
 pub mod witness;
+
+pub use engine::{Diagram, Saturation};

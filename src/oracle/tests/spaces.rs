@@ -8,11 +8,13 @@ use fastrand::Rng;
 use hashbrown::HashSet;
 
 use super::{affordable, on_space};
+use crate::analysis::{Analysis, Context};
 use crate::base::budget::Budget;
 use crate::base::error::ErrorKind;
 use crate::base::settings::{Levels, Order, Settings, Strategy};
+use crate::engine::explicit::PumpSearch;
 use crate::engine::symbolic::saturation::StateSpace;
-use crate::net::{ArcKind, Bag, Ending, Expr, Fault, Marking, Net, PumpSearch};
+use crate::net::{ArcKind, Bag, Ending, Expr, Fault, Marking, Net};
 use crate::oracle::build::{Builder, arc, give, give_one, take, take_one};
 use crate::oracle::cases::{
     Case, Finding, ample_budget, compare, describe, for_bounded_nets, random_settings, seeds,
@@ -197,7 +199,9 @@ fn a_net_with_a_pump_is_called_unbounded() {
             let settings = Settings { counts_only: rng.bool(), ..random_settings(&mut rng) };
             let settings = affordable(&net, usize::MAX, settings);
             let fault = |what| describe(family, seed, &net, &format!("{what} with {settings:?}"));
-            let Err(error) = StateSpace::explore(&net, &settings, &ample_budget()) else {
+            let budget = &ample_budget();
+            let context = Context { net: &net, settings: &settings, budget, sink: &|_| {} };
+            let Err(error) = Analysis::new(context).count(false) else {
                 panic!("{}", fault("a finite state space"));
             };
             assert_eq!(error.kind(), ErrorKind::Unbounded, "{}", fault("another error"));

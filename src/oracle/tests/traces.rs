@@ -188,7 +188,8 @@ fn traces(case: &Case, rng: &mut Rng) -> Finding {
         for fairness in [Vec::new(), formulas.fairness(), formulas.fairness()] {
             let oracle = Oracle::new(&case.net, &case.graph, &fairness);
             for formula in formulas_to_explain(&mut formulas) {
-                let property = Property { name: "p".into(), formula, fairness: fairness.clone() };
+                let property =
+                    Property { fairness: fairness.clone(), ..Property::new("p", formula) };
                 about(&property, || {
                     if formulas.rng.bool() {
                         checker.holds(&property)?;

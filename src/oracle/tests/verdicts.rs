@@ -28,7 +28,8 @@ fn questions(Case { net, graph }: &Case, formulas: &mut Formulas) -> Vec<Questio
             assert_eq!(oracle.satisfying(&dual(&formula)), not(&set), "the oracle is at fault");
             for (formula, set) in [(dual(&formula), not(&set)), (formula, set)] {
                 let count = and(&set, &oracle.observed).into_iter().filter(|&it| it).count();
-                let property = Property { name: "p".into(), formula, fairness: fairness.clone() };
+                let property =
+                    Property { fairness: fairness.clone(), ..Property::new("p", formula) };
                 questions.push(Question { property, holds: set[0], count });
             }
         }
@@ -39,9 +40,10 @@ fn questions(Case { net, graph }: &Case, formulas: &mut Formulas) -> Vec<Questio
 
 fn check_all_at_once(checker: &mut Checker, questions: &[Question]) -> Finding {
     let properties: Vec<_> = questions.iter().map(|question| question.property.clone()).collect();
-    let mut reports = vec![Vec::new(); questions.len()];
-    checker.decide_all(&properties, &mut |at, holds| reports[at].push(holds))?;
-    questions.iter().zip(reports).try_for_each(|(question, reports)| {
+    let reports = std::sync::Mutex::new(vec![Vec::new(); questions.len()]);
+    let report = |at: usize, holds| reports.lock().unwrap()[at].push(holds);
+    checker.decide_all(properties.len(), &|at| Some(properties[at].clone()), &report)?;
+    questions.iter().zip(reports.into_inner()?).try_for_each(|(question, reports)| {
         about(&question.property, || compare("decide_all", reports, vec![question.holds]))
     })
 }

@@ -13,9 +13,6 @@ use crate::engine::symbolic::witness::Run;
 use crate::logic::{Explanation, Formula, Paths};
 use crate::net::Ending;
 
-/// A formula in a remark is cut off after so many characters.
-const QUOTED_CHARACTERS: usize = 120;
-
 /// A formula and the value that it has.
 type Claim<'a> = (&'a Arc<Formula>, bool);
 
@@ -91,10 +88,7 @@ impl Tracer<'_> {
     }
 
     fn say(&self, (formula, value): Claim) -> String {
-        let mut text = formula.display(self.evaluator.space.net());
-        if let Some((cut, _)) = text.char_indices().nth(QUOTED_CHARACTERS) {
-            text.replace_range(cut.., "...");
-        }
+        let text = formula.quoted(self.evaluator.space.net());
         format!("`{text}` {}", if value { "holds" } else { "fails" })
     }
 

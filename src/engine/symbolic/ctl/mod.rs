@@ -5,5 +5,6 @@ mod checker;
 mod evaluate;
 mod explain;
 mod normal;
+mod turns;
 
 pub use checker::Checker;

@@ -208,6 +208,9 @@ impl Terms {
                 let term = Term::Equivalent(self.convert(a, fairness), self.convert(b, fairness));
                 self.add(term)
             }
+            Formula::Finally(Paths::This, _) | Formula::Globally(Paths::This, _) => {
+                unreachable!("LTL is decided by its automaton")
+            }
             Formula::Next(paths, operand) => {
                 let some = *paths == Paths::Some;
                 let goal = self.convert(operand, fairness).being(some);

@@ -7,4 +7,4 @@ mod counts;
 mod spreads;
 mod statistics;
 
-pub use statistics::{DrawnLevel, LevelProfile, NodeCounts};
+pub use statistics::{DrawnLevel, LevelProfile};

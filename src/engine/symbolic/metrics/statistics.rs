@@ -6,17 +6,10 @@ use crate::dd::State;
 use crate::engine::symbolic::encode::levels::{Form, Meaning, Slot};
 use crate::engine::symbolic::encode::relations::Relation;
 use crate::engine::symbolic::saturation::StateSpace;
+use crate::question::NodeCounts;
 
 /// A level's name lists at most so many slots.
 const NAMED_SLOTS: usize = 4;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct NodeCounts {
-    pub final_nodes: usize,
-    pub peak: usize,
-    pub relation: usize,
-    pub guard: usize,
-}
 
 /// One level of the final diagram.
 #[derive(Clone, Debug)]

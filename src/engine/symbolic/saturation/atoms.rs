@@ -15,6 +15,11 @@ impl StateSpace {
         self.system.disabled(set, rivals)
     }
 
+    /// Whether one of the transitions can fire in some marking, observed or not.
+    pub fn can_fire(&mut self, transitions: &[TransitionId]) -> Result<bool, Stop> {
+        self.deep(|space| Ok(!space.enabling(&space.all.clone(), transitions)?.is_empty()))
+    }
+
     /// The markings of the set in which one of the transitions can fire.
     pub fn enabling(&mut self, set: &Set, transitions: &[TransitionId]) -> Result<Set, Stop> {
         let net = self.net.clone();

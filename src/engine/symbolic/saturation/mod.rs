@@ -8,7 +8,6 @@ mod atoms;
 mod backward;
 mod explore;
 mod forward;
-mod race;
 mod space;
 mod steps;
 mod sums;

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::explore::explore;
 use super::system::{System, with_room_for};
-use crate::base::budget::{Budget, Stop};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::budget::Stop;
+use crate::base::error::Result;
+use crate::base::meter::Meter;
 use crate::base::settings::Settings;
 use crate::dd::{Flat, Set, State};
 use crate::engine::symbolic::encode::relations::Relation;
-use crate::engine::symbolic::witness::Run;
-use crate::net::{Ending, Net};
+use crate::net::Net;
 
 #[derive(Clone)]
 pub struct StateSpace {
@@ -30,16 +30,16 @@ pub struct StateSpace {
 }
 
 impl StateSpace {
-    /// Fails with a trace if the net is unbounded or a program can overflow a subrange.
-    pub fn explore(net: &Arc<Net>, settings: &Settings, budget: &Budget) -> Result<Self> {
-        let explored = explore(net, settings, budget)?;
+    /// Works within the meter's turns, and goes on doing so. On an unbounded net only a limit ends it.
+    pub fn build(net: &Arc<Net>, settings: &Settings, meter: &mut Meter) -> Result<Self> {
+        let explored = explore(net, settings, meter)?;
         let (mut system, reached) = (explored.system, explored.reached);
         let levels = system.encoding.layout.len();
         let (observed, all) =
             with_room_for(levels, || observed_and_all(&mut system, reached, &explored.initial))?;
         let flat = Arc::new(system.forest.flatten(&all)?);
         refuse_too_many_tokens(&system, &flat)?;
-        let mut space = Self {
+        Ok(Self {
             net: net.clone(),
             system,
             settings: settings.clone(),
@@ -51,9 +51,7 @@ impl StateSpace {
             dead: None,
             stuck: None,
             repeating: None,
-        };
-        space.deep(Self::look_for_faults)?;
-        Ok(space)
+        })
     }
 
     pub fn net(&self) -> &Arc<Net> {
@@ -75,36 +73,6 @@ impl StateSpace {
         } else {
             self.system.forest.flatten(set)?.into()
         })
-    }
-
-    fn look_for_faults(&mut self) -> Result<()> {
-        let (net, all) = (self.net.clone(), self.all.clone());
-        let faults = net.scan.iter().flat_map(|scan| &scan.faults);
-        let transitions: Vec<_> = faults.clone().map(|fault| fault.transition).collect();
-        let faulty = self.enabling(&all, &transitions)?;
-        if faulty.is_empty() {
-            return Ok(());
-        }
-        let mut run = Run::new(self);
-        run.go_inside_step(self, &faulty)?;
-        let here = run.here(self)?;
-        for fault in faults {
-            let relation = self
-                .system
-                .encoding
-                .relation_of(&mut self.system.forest.meter, &[fault.transition])?;
-            let after = self.system.image(&here, relation)?;
-            if !after.is_empty() {
-                run.fire_into(self, &after)?;
-                run.remark(fault.message.clone());
-                run.trace.scans = Some(run.scans + 1);
-                let trace = run.finish(self, Ending::Open)?;
-                return Err(
-                    Error::new(ErrorKind::Overflow, fault.message.clone()).with_trace(trace)
-                );
-            }
-        }
-        Err(Error::internal("a run to an overflow ends where there is none"))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Runs that show a verdict. A path is found among the diagrams, its firings by the plain firing
 //! rule, and no trace leaves here before that rule has replayed it.
 
+mod faults;
 mod paths;
 mod run;
 mod squaring;

@@ -75,7 +75,7 @@ impl Squares {
             return Ok(());
         }
         let (mut meter, last) = (Meter::new(system.forest.meter.budget()), self.powers[self.power]);
-        meter.begin_turn(self.allowance, None);
+        meter.allow(self.allowance);
         match system.encoding.relations.product(&mut meter, Product::Composition, last, last) {
             Ok(square) => {
                 self.powers.push(square);

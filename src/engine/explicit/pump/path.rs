@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::rules::Rules;
 use super::skeleton::is_capped;
-use crate::net::firing::{add_all, remove_all};
 use crate::net::{ArcKind, Colour, Marking, Net, PlaceId, Step, Tokens};
+use crate::net::{add_all, remove_all};
 
 /// Stands for "as many as you like": more than arcs ask for, with room for a place's own tokens.
 const PLENTY: Tokens = 7 << 61;

@@ -9,18 +9,19 @@
 
 use std::sync::Arc;
 
-use super::questions::{self, Context};
+use super::ctl::Checker;
+use super::saturation::StateSpace;
 use crate::base::error::{Error, Result};
-use crate::engine::symbolic::ctl::Checker;
-use crate::logic::Explanation;
+use crate::base::meter::Meter;
+use crate::logic::{Explanation, standard};
 use crate::net::{Leg, Net, Trace, TransitionId};
 
 /// A restart costs about as much as asking this many transitions.
 const TRANSITIONS_A_RESTART: usize = 16;
 const MAX_RESTARTS: usize = 12;
 
-pub struct Liveness<'a> {
-    context: Context<'a>,
+#[derive(Default)]
+pub struct Liveness {
     /// Stop at the first that dies.
     one_suffices: bool,
     /// Neither dead nor yet known to die.
@@ -32,22 +33,27 @@ pub struct Liveness<'a> {
     unscanned: Option<Checker>,
 }
 
-impl<'a> Liveness<'a> {
-    pub fn new(context: Context<'a>, dead: &[TransitionId], one_suffices: bool) -> Self {
-        let is_dead = membership(context.net, dead);
-        let open = (0..is_dead.len()).filter(|&id| !is_dead[id]).collect();
-        let (dying, descent) = Default::default();
-        Self { context, one_suffices, open, dying, descent, unscanned: None }
+impl Liveness {
+    pub fn take_turns_of(&mut self, meter: &Meter) {
+        self.unscanned.iter_mut().for_each(|checker| checker.meter().take_turns_of(meter));
     }
 
-    /// For a net that has no deadlock and is not reversible. The result is sorted.
-    pub fn find_dying(&mut self, checker: &mut Checker) -> Result<Vec<TransitionId>> {
+    /// Those of the transitions, which can all fire, that die. The result is sorted. For a net that
+    /// has no deadlock and is not reversible.
+    pub fn find_dying(
+        &mut self,
+        checker: &mut Checker,
+        firing: Vec<TransitionId>,
+        one_suffices: bool,
+    ) -> Result<Vec<TransitionId>> {
+        *self = Self { open: firing, one_suffices, ..Self::default() };
+        let net = &checker.space().net().clone();
         self.descend(checker)?;
         for transition in std::mem::take(&mut self.open) {
             if self.one_suffices && !self.dying.is_empty() {
                 break;
             }
-            let live = questions::live(self.context.net, transition);
+            let live = standard::live(net, transition);
             if !self.seeing_all(checker)?.holds(&live)? {
                 self.dying.push((transition, None));
             }
@@ -56,17 +62,12 @@ impl<'a> Liveness<'a> {
         Ok(self.dying.iter().map(|found| found.0).collect())
     }
 
-    /// For a net with a deadlock.
-    pub fn all_dying(&self) -> Vec<TransitionId> {
-        self.open.clone()
-    }
-
     /// A run to a marking from which a dying transition never fires.
     pub fn explain(&mut self, checker: &mut Checker, id: TransitionId) -> Result<Explanation> {
-        let net = self.context.net;
+        let net = &checker.space().net().clone();
         let found = self.dying.iter().find(|found| found.0 == id).and_then(|found| found.1);
         let Some(end) = found.filter(|_| net.scan.is_some()) else {
-            return self.seeing_all(checker)?.explain(&questions::live(net, id));
+            return self.seeing_all(checker)?.explain(&standard::live(net, id));
         };
         let shows = format!("from here, {} can never fire again", net.transitions[id].name);
         let steps = self.descent.steps[..end].to_vec();
@@ -76,12 +77,12 @@ impl<'a> Liveness<'a> {
     }
 
     fn descend(&mut self, whole: &mut Checker) -> Result<()> {
-        let net = self.context.net;
+        let net = &whole.space().net().clone();
         let worthwhile = self.open.len() / TRANSITIONS_A_RESTART;
         let restarts = if net.scan.is_some() { MAX_RESTARTS } else { worthwhile.min(MAX_RESTARTS) };
         let mut part: Option<Checker> = None;
         for _ in 0..restarts {
-            let way = part.as_mut().unwrap_or(whole).explain(&questions::reversible())?;
+            let way = part.as_mut().unwrap_or(whole).explain(&standard::reversible())?;
             let Explanation::Run(way) = way else { break };
             self.descent.steps.extend(way.steps);
             let marking = self.descent.replay(net, |_, _| {}).map_err(Error::internal)?;
@@ -90,16 +91,16 @@ impl<'a> Liveness<'a> {
                 place.initial = tokens.clone();
             }
             drop(part.take());
-            let part = part.insert(self.context.checker_of(&Arc::new(restarted))?);
+            let part = part.insert(checker_beside(whole, restarted)?);
             let is_dead = membership(net, &part.space().dead_transitions()?);
             let died = self.open.extract_if(.., |id| is_dead[*id]);
             self.dying.extend(died.map(|id| (id, Some(self.descent.steps.len()))));
             if self.one_suffices && !self.dying.is_empty() {
                 break;
             }
-            if part.holds(&questions::reversible())? {
+            if part.holds(&standard::reversible())? {
                 let countable = marking.iter().all(|tokens| i64::try_from(tokens.total()).is_ok());
-                if countable && whole.holds(&questions::home(net, &marking))? {
+                if countable && whole.holds(&standard::home(net, &marking))? {
                     self.open.clear();
                 }
                 break;
@@ -109,13 +110,18 @@ impl<'a> Liveness<'a> {
     }
 
     fn seeing_all<'c>(&'c mut self, checker: &'c mut Checker) -> Result<&'c mut Checker> {
-        let net = self.context.net;
+        let net = &checker.space().net().clone();
         if net.scan.is_some() && self.unscanned.is_none() {
-            let plain = Arc::new(Net { scan: None, ..Net::clone(net) });
-            self.unscanned = Some(self.context.checker_of(&plain)?);
+            self.unscanned = Some(checker_beside(checker, Net { scan: None, ..Net::clone(net) })?);
         }
         Ok(self.unscanned.as_mut().unwrap_or(checker))
     }
+}
+
+/// The state space of another net, built with the settings and in the turns of this one.
+fn checker_beside(checker: &mut Checker, net: Net) -> Result<Checker> {
+    let settings = checker.space().settings.clone();
+    Ok(Checker::new(StateSpace::build(&Arc::new(net), &settings, checker.meter())?))
 }
 
 fn membership(net: &Net, transitions: &[TransitionId]) -> Vec<bool> {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use fastrand::Rng;
 
-use crate::net::search::Sampling;
+use crate::net::Sampling;
 use crate::net::{
     ArcKind, Bag, BindingSearch, Colour, Expr, Marking, Net, PlaceId, Sorts, Step, Transition,
     TransitionId,

@@ -18,8 +18,11 @@ use self::path::Proof;
 use self::rules::Rules;
 use self::skeleton::{Finding, Skeleton};
 use self::walk::{Progress, Reach, Walk};
-use super::{Ending, Leg, Net, PlaceId, Trace};
 use crate::base::budget::{Budget, Stop};
+use crate::base::error::Result;
+use crate::base::meter::Meter;
+use crate::net::{Ending, Leg, Net, PlaceId, Trace};
+use crate::question::{Agenda, Answer, Engine, Question, Technique};
 
 /// The work between two looks at the budget, and of one walk's turn.
 const TURN: u64 = 2048;
@@ -133,6 +136,26 @@ fn replayed(net: &Net, Proof { steps, start, place }: Proof) -> Option<Pump> {
         net.places[place].name
     );
     let legs = vec![Leg { end: steps.len(), shows }];
-    let trace = Trace { steps, ending: Ending::Pump(start), scans: None, legs };
+    let trace = Trace { steps, ending: Ending::Pump(start), legs, ..Trace::default() };
     trace.replay(net, |_, _| {}).ok().map(|_| Pump { trace, place })
+}
+
+/// The engine that looks for a pump.
+pub struct Pumps;
+
+impl Engine for Pumps {
+    fn work(&self, agenda: &Agenda, mut meter: Meter) -> Result<()> {
+        let open = agenda.open();
+        let bounded = open.iter().find(|open| matches!(open.question, Question::Bounded));
+        let Some(bounded) = bounded.filter(|_| agenda.net.code.is_none()) else { return Ok(()) };
+        let mut search = PumpSearch::new(agenda.net, agenda.settings.tuning.seed);
+        while !search.is_exhausted() && agenda.is_open(bounded.id) {
+            if let Some(pump) = search.run(TURN, meter.budget())? {
+                let answer = Answer::truth(false, Technique::SELF_COVERING_RUN);
+                agenda.answer(bounded.id, answer.with_run(Some(pump.trace)));
+            }
+            meter.spend(TURN as usize)?;
+        }
+        Ok(())
+    }
 }
