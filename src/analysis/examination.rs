@@ -6,10 +6,11 @@ use clap::ValueEnum;
 use num_bigint::BigUint;
 
 use super::context::{Analysis, ask_bounded};
+use super::findings::Finding;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::logic::standard::{compared, deadlock_free};
-use crate::logic::{Formula, Quantity, parse_contest_bounds, parse_contest_formulas};
+use crate::logic::{Entries, Formula, Quantity, parse_contest_bounds, parse_contest_formulas};
 use crate::net::{Comparison, Net};
 use crate::question::{Question, Technique, Value};
 
@@ -73,8 +74,9 @@ impl Analysis<'_> {
         let global = match examination {
             Examination::StateSpace => return self.state_space(answers),
             Examination::UpperBounds => {
-                let bounds = parse_contest_bounds(net, &file()?)?.into_iter();
-                let named = bounds.map(|bound| (bound.name, maximum(bound.sum)));
+                let (bounds, refused) = parse_contest_bounds(net, &file()?)?;
+                refused.into_iter().for_each(|error| self.context.report(Finding::Refused(error)));
+                let named = bounds.into_iter().map(|bound| (bound.name, maximum(bound.sum)));
                 return self.answer_each(named, answers, |name, n| Answer::Bound(name, n));
             }
             Examination::ReachabilityDeadlock => Global { unless: vec![deadlock], value: false },
@@ -99,9 +101,11 @@ impl Analysis<'_> {
                 Global { unless: never_varies(net).collect(), value: false }
             }
             _ => {
-                let entries = parse_contest_formulas(net, &file()?)?.into_iter();
-                let named =
-                    entries.map(|it| (it.property.name.clone(), Question::Holds(it.property)));
+                let Entries { entries, refused, .. } = parse_contest_formulas(net, &file()?)?;
+                refused.into_iter().for_each(|error| self.context.report(Finding::Refused(error)));
+                let named = entries
+                    .into_iter()
+                    .map(|it| (it.property.name.clone(), Question::Holds(it.property)));
                 return self.answer_each(named, answers, |name, n| Answer::Bound(name, n));
             }
         };

@@ -1,9 +1,11 @@
 //! What an analysis reports, piece by piece, so that a limit loses nothing already known.
 
+use std::sync::Arc;
+
 use num_bigint::BigUint;
 
 use crate::base::error::Error;
-use crate::logic::Explanation;
+use crate::logic::{Explanation, Logic};
 use crate::net::{PlaceId, Trace, TransitionId};
 use crate::question::{Size, Technique};
 
@@ -26,6 +28,8 @@ pub enum Finding {
     Warning(String),
     /// The net is unbounded or the program can overflow, with the run. The analysis goes on.
     Fault(Error),
+    /// A property of a contest file is at fault. The others are still decided.
+    Refused(Error),
     /// Every verdict is known, so a limit that ends this further work is only a warning.
     Beyond(&'static str),
 }
@@ -37,6 +41,9 @@ pub struct Verdict {
     /// The formula, or for a matrix a sentence.
     pub statement: String,
     pub origin: Origin,
+    pub logic: Logic,
+    /// The `fair` lines that it is decided under.
+    pub fairness: Arc<[String]>,
     /// `None` until decided.
     pub holds: Option<bool>,
     pub technique: Option<Technique>,
@@ -66,6 +73,8 @@ pub enum Vacuity {
     Idle {
         part: String,
         sentence: String,
+        /// The premise that is never true, which is an alarm. Without one this is only a remark.
+        premise: Option<String>,
     },
 }
 
@@ -96,6 +105,8 @@ impl Verdict {
             name: name.into(),
             statement: statement.into(),
             origin,
+            logic: Logic::Ctl,
+            fairness: Arc::default(),
             holds: None,
             technique: None,
             explanation: None,

@@ -173,8 +173,10 @@ impl<'a> Verdicts<'a> {
         entries: &[Entry],
         matrix: Option<&Matrix>,
     ) -> Self {
-        let of_entries = entries.iter().map(|entry| {
-            Verdict::open(&entry.property.name, entry.statement(context.net), Origin::Formula)
+        let of_entries = entries.iter().map(|entry| Verdict {
+            logic: entry.property.logic,
+            fairness: entry.fairness.clone(),
+            ..Verdict::open(&entry.property.name, entry.statement(context.net), Origin::Formula)
         });
         let of_matrix = matrix.iter().flat_map(|matrix| &matrix.properties).enumerate();
         let of_matrix = of_matrix.map(|(at, property)| {

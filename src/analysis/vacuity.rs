@@ -5,18 +5,26 @@
 //! If a part is idle then so is every part of it, so the smallest parts are
 //! tried, and an idle one is then widened. Parts are those of the text: the body of a quantifier is
 //! one part, not one for each colour.
+//!
+//! A part that logic alone makes idle is passed over: the premise of `AG (p -> AF !p)` is so on any
+//! net, and says nothing of this one.
+
+mod entailment;
 
 use std::collections::VecDeque;
 
 use super::findings::Vacuity;
 use crate::base::error::Result;
-use crate::logic::{Clause, Entry, Formula, Operator, Property, Replacement};
-use crate::net::Net;
+use crate::logic::{Clause, Entry, Formula, Operator, Paths, Property, Replacement};
+use crate::net::{Colour, Net};
 
 /// A formula with more atoms than this is examined in coarser parts.
 const MAX_PARTS: usize = 128;
 /// Each part tried expands the formula anew, so a huge formula is cut into fewer still.
 const MAX_EXPANDED: u64 = 2_000_000;
+/// Whether logic alone makes a part idle is asked of a clause up to this size, and under so many
+/// bindings of the quantifiers around it.
+const MAX_REASONED: (u64, usize) = (128, 64);
 
 /// Gives a property's value, or `None` if that is too much work.
 pub type Decide<'a> = &'a mut dyn FnMut(&Property) -> Result<Option<bool>>;
@@ -46,37 +54,142 @@ impl<'a> Part<'a> {
     }
 }
 
+struct Examiner<'a> {
+    net: &'a Net,
+    entry: &'a Entry,
+    decide: Decide<'a>,
+    /// Whether every part that was tried got its answer.
+    complete: bool,
+}
+
 /// For an entry that holds. `None` if nothing was found, but `decide` gave up on some part.
-pub fn examine(net: &Net, entry: &Entry, decide: Decide) -> Result<Option<Vacuity>> {
-    let mut is_idle = |part: &Part| {
-        let replacement = Replacement { path: &part.path, value: part.negated };
-        let formula = entry.clause.expand(&net.sorts, Some(replacement));
-        match *formula {
-            Formula::Constant(value) => Ok(Some(value)),
-            _ => decide(&Property { formula, ..entry.property.clone() }),
-        }
-    };
-    let prefix = |path: &[usize]| Part::whole(&entry.clause).follow(path);
-    let mut complete = true;
+pub fn examine<'a>(net: &'a Net, entry: &'a Entry, decide: Decide<'a>) -> Result<Option<Vacuity>> {
+    let mut examiner = Examiner { net, entry, decide, complete: true };
+    let parts = smallest_parts(&entry.clause);
     // From the right, so that of an implication whose premise is never true, the conclusion is met.
-    for small in smallest_parts(&entry.clause).iter().rev() {
-        match is_idle(small)? {
-            Some(true) => {}
-            verdict => {
-                complete &= verdict.is_some();
-                continue;
+    for (at, small) in parts.iter().enumerate().rev() {
+        if examiner.is_idle_by_logic(&small.path) || !examiner.is_idle(&small.path)? {
+            continue;
+        }
+        let idle = examiner.widened(&small.path)?;
+        // A premise that is never true matters more than whatever was found first.
+        let candidates = [idle].into_iter().chain(parts[..=at].iter().rev().map(|it| &*it.path));
+        let prefixes = candidates.flat_map(|path| (1..=path.len()).map(move |end| &path[..end]));
+        let mut tried = Vec::new();
+        for path in prefixes {
+            if examiner.is_conclusion(path) && !tried.contains(&path) {
+                if path == idle || examiner.is_idle(path)? {
+                    return Ok(Some(examiner.alarm(path)));
+                }
+                tried.push(path);
             }
         }
-        let (mut needed, mut idle) = (0, small.path.len());
+        return Ok(Some(examiner.remark(idle)));
+    }
+    Ok(examiner.complete.then_some(Vacuity::AllPartsMatter))
+}
+
+impl<'a> Examiner<'a> {
+    fn part(&self, path: &[usize]) -> Part<'a> {
+        Part::whole(&self.entry.clause).follow(path)
+    }
+
+    /// The operators above a part, outermost first.
+    fn above(&self, path: &[usize]) -> Vec<&'a Clause> {
+        let descend = |clause: &mut &'a Clause, &at: &usize| {
+            Some(std::mem::replace(clause, &clause.operands[at]))
+        };
+        path.iter().scan(&*self.entry.clause, descend).collect()
+    }
+
+    fn is_idle(&mut self, path: &[usize]) -> Result<bool> {
+        let replacement = Replacement { path, value: self.part(path).negated };
+        let formula = self.entry.clause.expand(&self.net.sorts, Some(replacement));
+        let verdict = match *formula {
+            Formula::Constant(value) => Some(value),
+            _ => (self.decide)(&Property { formula, ..self.entry.property.clone() })?,
+        };
+        self.complete &= verdict.is_some();
+        Ok(verdict == Some(true))
+    }
+
+    /// The largest idle part around an idle one, by bisection.
+    fn widened<'p>(&mut self, path: &'p [usize]) -> Result<&'p [usize]> {
+        let (mut needed, mut idle) = (0, path.len());
         while idle - needed > 1 {
             let middle = needed.midpoint(idle);
-            let found = is_idle(&prefix(&small.path[..middle]))? == Some(true);
-            *(if found { &mut idle } else { &mut needed }) = middle;
+            *(if self.is_idle(&path[..middle])? { &mut idle } else { &mut needed }) = middle;
         }
-        let parent = prefix(&small.path[..idle - 1]);
-        return Ok(Some(describe(net, entry, &parent, small.path[idle - 1])));
+        Ok(&path[..idle])
     }
-    Ok(complete.then_some(Vacuity::AllPartsMatter))
+
+    /// Whether the smallest temporal clause around the part means the same without it.
+    fn is_idle_by_logic(&self, path: &[usize]) -> bool {
+        let (above, sorts) = (self.above(path), &self.net.sorts);
+        let Some(depth) = above.iter().rposition(|clause| clause.is_temporal) else { return false };
+        let (clause, (size, count)) = (above[depth], MAX_REASONED);
+        if clause.operator.logic().is_some() || clause.size > size {
+            return false;
+        }
+        let mut bindings: Vec<Vec<Colour>> = vec![Vec::new()];
+        for outer in &above[..depth] {
+            match outer.operator {
+                Operator::Named(_) => bindings = vec![Vec::new()],
+                Operator::Quantifier(_, sort) => {
+                    let longer = bindings.iter().flat_map(|binding| {
+                        sorts[sort].colours().map(move |colour| [binding, &[colour][..]].concat())
+                    });
+                    bindings = longer.take(count).collect();
+                }
+                _ => {}
+            }
+        }
+        let worst = Some(Replacement { path: &path[depth..], value: self.part(path).negated });
+        bindings.iter_mut().all(|binding| {
+            let [own, changed] = [None, worst].map(|it| clause.instance(sorts, binding, it));
+            entailment::entails(self.net, &own, &changed)
+                && entailment::entails(self.net, &changed, &own)
+        })
+    }
+
+    fn is_conclusion(&self, path: &[usize]) -> bool {
+        let parent = self.part(&path[..path.len() - 1]);
+        matches!((&parent.clause.operator, path.last()), (Operator::Implies, Some(1)))
+            && !parent.negated
+    }
+
+    /// Of an implication whose conclusion is idle.
+    fn alarm(&self, conclusion: &[usize]) -> Vacuity {
+        let mut above = self.above(conclusion);
+        let operands = above.pop().map_or(&[][..], |implication| &implication.operands);
+        let [premise, part] = [0, 1].map(|at| self.entry.quote(self.net, &operands[at]));
+        let always =
+            |it: &&Clause| matches!(it.operator, Operator::Globally(Paths::All | Paths::This));
+        let passes = |it: &&Clause| {
+            matches!(
+                it.operator,
+                Operator::And | Operator::Named(_) | Operator::Quantifier(true, _)
+            )
+        };
+        let everywhere =
+            above.iter().any(always) && above.iter().all(|it| always(it) || passes(it));
+        let never = match (everywhere, self.entry.fairness.is_empty()) {
+            (true, true) => "is never true",
+            (true, false) => "is never true on a fair path",
+            (false, _) => "is false wherever it counts",
+        };
+        let sentence =
+            format!("the premise `{premise}` {never}, so `{part}` is never put to the test");
+        Vacuity::Idle { part, sentence, premise: Some(premise) }
+    }
+
+    fn remark(&self, path: &[usize]) -> Vacuity {
+        let idle = self.part(path);
+        let (part, value) = (self.entry.quote(self.net, idle.clause), idle.negated);
+        let sentence =
+            format!("a stronger property holds too, with `{value}` in place of `{part}`");
+        Vacuity::Idle { part, sentence, premise: None }
+    }
 }
 
 /// Cuts the formula into as many proper parts as can be afforded, in the order of the text.
@@ -96,18 +209,4 @@ fn smallest_parts(clause: &Clause) -> Vec<Part<'_>> {
     parts.retain(|part| !part.path.is_empty());
     parts.sort_by(|a, b| a.path.cmp(&b.path));
     parts
-}
-
-fn describe(net: &Net, entry: &Entry, parent: &Part, at: usize) -> Vacuity {
-    let idle = parent.operand(at);
-    let part = entry.quote(net, idle.clause);
-    let reason = match (&parent.clause.operator, at) {
-        (Operator::Implies, 1) if !idle.negated => {
-            let premise = entry.quote(net, &parent.clause.operands[0]);
-            format!("just because the premise `{premise}` is false")
-        }
-        _ => format!("even with `{}` in its place", idle.negated),
-    };
-    let sentence = format!("`{part}` plays no role: the property holds {reason}");
-    Vacuity::Idle { part, sentence }
 }

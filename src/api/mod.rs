@@ -73,8 +73,13 @@ impl Net {
     /// # Errors
     /// As [`Self::formula`].
     pub fn properties(&self, text: &str) -> Result<Vec<Property>> {
-        let all = logic::parse_properties(&self.net, &Source::new("properties", text))?;
-        Ok(all.into_iter().map(|property| Property { net: self.net.clone(), property }).collect())
+        let all =
+            logic::parse_entries(&self.net, &Source::new("properties", text), logic::Logic::Ctl)?;
+        Ok(all
+            .entries
+            .into_iter()
+            .map(|it| Property { net: self.net.clone(), property: it.property })
+            .collect())
     }
 
     /// Finds all reachable markings. The limits count from now, and also cover all that is asked

@@ -1,6 +1,7 @@
 //! What every other module may use. It knows nothing of nets.
 
 pub mod budget;
+pub mod duration;
 pub mod error;
 pub mod interner;
 pub mod meter;

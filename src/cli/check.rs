@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::front::inputs::Inputs;
 use crate::front::model::{Model, extension, is_markup};
-use crate::logic::{Entries, Entry, parse_contest_formulas, parse_entries, parse_entry};
+use crate::logic::{Entries, Entry, Logic, parse_contest_formulas, parse_entries, parse_entry};
 use crate::net::Net;
 use crate::report::{Outcome, html, runs, vcd};
 
@@ -33,6 +33,9 @@ pub struct Check {
     /// A property; may be given several times, and may begin with `name:`
     #[arg(long, value_name = "FORMULA")]
     ctl: Vec<String>,
+    /// A property in LTL, likewise
+    #[arg(long, value_name = "FORMULA")]
+    ltl: Vec<String>,
     /// End as soon as every verdict is known, with the traces at hand
     #[arg(long)]
     quick: bool,
@@ -109,10 +112,12 @@ impl Check {
 
     fn read_properties(&self, session: &Session, net: &Net) -> Result<Vec<Entry>> {
         let files = self.files.iter().map(|path| parse_file(net, &self.read(session, path)?));
-        let formulas = self.ctl.iter().map(|text| parse_entry(net, &Source::new("--ctl", text)));
+        let ctl = self.ctl.iter().map(|it| parse_entry(net, &Source::new("--ctl", it), Logic::Ctl));
+        let ltl = self.ltl.iter().map(|it| parse_entry(net, &Source::new("--ltl", it), Logic::Ltl));
         let mut all = Vec::new();
-        for parsed in files.chain(formulas) {
-            let Entries { entries, warnings } = parsed?;
+        for parsed in files.chain(ctl).chain(ltl) {
+            let Entries { entries, warnings, refused } = parsed?;
+            refused.into_iter().for_each(|error| session.note(Finding::Refused(error)));
             warnings.into_iter().for_each(|warning| session.note(Finding::Warning(warning)));
             all.extend(entries);
         }
@@ -154,8 +159,8 @@ fn parse_file(net: &Net, source: &Source) -> Result<Entries> {
     } else if ["st", "pnml", "tapn"].contains(&&*extension) {
         Err(Error::input(format!("{}: `check` takes one net, and then properties", source.name)))
     } else if extension == "xml" || is_markup(source) {
-        Ok(Entries { entries: parse_contest_formulas(net, source)?, warnings: Vec::new() })
+        parse_contest_formulas(net, source)
     } else {
-        parse_entries(net, source)
+        parse_entries(net, source, if extension == "ltl" { Logic::Ltl } else { Logic::Ctl })
     }
 }

@@ -75,6 +75,7 @@ impl Session {
         let State { outcome, narrator, extra, .. } = &mut *self.lock();
         match &finding {
             Finding::Warning(warning) => console::warn(warning),
+            Finding::Refused(error) => console::complain(error),
             Finding::Beyond(what) => *extra = Some(what),
             _ => {}
         }

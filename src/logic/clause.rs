@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::formula::{Formula, Paths};
+use super::formula::{Formula, Logic, Paths};
 use super::relation::Relation;
 use crate::base::stack::with_stack;
 use crate::net::{Colour, SortId, Sorts};
@@ -31,6 +31,10 @@ pub enum Operator {
     Finally(Paths),
     Globally(Paths),
     Until(Paths),
+    /// LTL's `p R q`: q holds up to and including the first p, or for ever.
+    Release,
+    /// LTL's `p W q`: p holds until q does, or for ever.
+    WeakUntil,
     /// Binds the next variable: `forall` if the flag is set, else `exists`.
     Quantifier(bool, SortId),
 }
@@ -44,6 +48,8 @@ pub struct Clause {
     pub size: u64,
     /// The part of the size that expanding has to build, since a `let` is built once.
     pub cost: u64,
+    /// Whether it has a temporal operator anywhere, a `let` included.
+    pub is_temporal: bool,
     depth: usize,
 }
 
@@ -66,6 +72,22 @@ pub fn too_large(subject: &str) -> String {
     )
 }
 
+impl Operator {
+    /// The logic that a temporal operator belongs to.
+    pub fn logic(&self) -> Option<Logic> {
+        match self {
+            Self::Next(paths)
+            | Self::Finally(paths)
+            | Self::Globally(paths)
+            | Self::Until(paths) => {
+                Some(if *paths == Paths::This { Logic::Ltl } else { Logic::Ctl })
+            }
+            Self::Release | Self::WeakUntil => Some(Logic::Ltl),
+            _ => None,
+        }
+    }
+}
+
 impl Clause {
     /// Fails, with the cause, beyond a limit.
     pub fn new(
@@ -79,6 +101,8 @@ impl Clause {
             match &operator {
                 Operator::Quantifier(_, sort) => once.saturating_mul(sorts[*sort].size() as u64),
                 Operator::Relation(relation) => relation.terms.len().saturating_sub(2) as u64,
+                // The second operand is written out twice.
+                Operator::WeakUntil => once + of(&operands[1]),
                 _ => once,
             }
             .saturating_add(1)
@@ -92,7 +116,9 @@ impl Clause {
         if size > MAX_SIZE {
             return Err(too_large("the formula"));
         }
-        Ok(Arc::new(Self { operator, operands, span, size, cost, depth }))
+        let is_temporal =
+            operator.logic().is_some() || operands.iter().any(|operand| operand.is_temporal);
+        Ok(Arc::new(Self { operator, operands, span, size, cost, is_temporal, depth }))
     }
 
     /// The formula of a clause that lies inside no quantifier.
@@ -100,7 +126,8 @@ impl Clause {
         self.instance(sorts, &mut Vec::new(), replacement)
     }
 
-    fn instance(
+    /// The formula under these colours of the quantifiers around it, outermost first.
+    pub fn instance(
         &self,
         sorts: &Sorts,
         binding: &mut Vec<Colour>,
@@ -137,6 +164,16 @@ impl Clause {
             Operator::Globally(paths) => Formula::Globally(*paths, operand(0, binding)),
             Operator::Until(paths) => {
                 Formula::Until(*paths, operand(0, binding), operand(1, binding))
+            }
+            Operator::Release => {
+                let [releaser, held] = [0, 1].map(|at| Arc::new(negation(operand(at, binding))));
+                Formula::Not(Formula::Until(Paths::This, releaser, held).into())
+            }
+            Operator::WeakUntil => {
+                // p fails at no moment before or without the first q.
+                let [lapse, wait] = [0, 1].map(|at| Arc::new(negation(operand(at, binding))));
+                let broken = junction(true, [lapse, wait.clone()].into_iter());
+                Formula::Not(Formula::Until(Paths::This, wait, broken).into())
             }
             Operator::Quantifier(all, sort) => {
                 let instances = sorts[*sort].colours().map(|colour| {

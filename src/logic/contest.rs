@@ -1,4 +1,6 @@
-//! The Model Checking Contest's XML for reachability and CTL formulas, and for upper bounds.
+//! The Model Checking Contest's XML for reachability, CTL and LTL formulas, and for upper bounds.
+//!
+//! A property that is refused costs only itself, unless no other is left.
 
 use std::fmt::Display;
 use std::sync::Arc;
@@ -6,8 +8,8 @@ use std::sync::Arc;
 use roxmltree::Node;
 
 use super::clause::{Clause, MAX_DEPTH, Operator, too_deep};
-use super::entry::Entry;
-use super::formula::{Formula, Paths, Property, Quantity};
+use super::entry::{Entries, Entry};
+use super::formula::{Formula, Logic, Paths, Property, Quantity};
 use super::names::Names;
 use super::relation::{Relation, Term, Terms};
 use crate::base::budget::Budget;
@@ -17,6 +19,9 @@ use crate::base::stack::with_stack;
 use crate::base::xml;
 use crate::net::{Comparison, Net};
 
+/// A file with more faulty properties than this is refused whole.
+const MAX_REFUSED: usize = 100;
+
 /// Asks for the greatest value of a sum.
 #[derive(Clone, Debug)]
 pub struct Bound {
@@ -24,19 +29,44 @@ pub struct Bound {
     pub sum: Vec<Quantity>,
 }
 
-pub fn parse_contest_formulas(net: &Net, source: &Source) -> Result<Vec<Entry>> {
-    read_all(net, source, |reader, name, node| {
-        let clause = reader.formula(node, 1)?;
-        let property = Property::new(name, clause.expand(&net.sorts, None));
-        Ok(Entry { property, clause, text: None })
-    })
+pub fn parse_contest_formulas(net: &Net, source: &Source) -> Result<Entries> {
+    let file = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let (entries, refused) = read_all(net, source, |reader, name, node| {
+        let logic = logic_of(node, [file, &name]);
+        let top = match logic {
+            Logic::Ltl if tag(node) == "all-paths" => reader.operands::<1>(node)?[0],
+            _ => node,
+        };
+        let clause = reader.formula(top, logic, 1)?;
+        let property = Property { logic, ..Property::new(name, clause.expand(&net.sorts, None)) };
+        Ok(Entry { property, clause, fairness: Arc::default(), text: None })
+    })?;
+    Ok(Entries { entries, warnings: Vec::new(), refused })
 }
 
-pub fn parse_contest_bounds(net: &Net, source: &Source) -> Result<Vec<Bound>> {
+/// The bounds, and why any others were refused.
+pub fn parse_contest_bounds(net: &Net, source: &Source) -> Result<(Vec<Bound>, Vec<Error>)> {
     read_all(net, source, |reader, name, node| {
         reader.require(node, "place-bound")?;
         Ok(Bound { name, sum: reader.places(node)? })
     })
+}
+
+/// `A X p` belongs to both logics, which differ at a deadlock. So where the shape of a formula
+/// leaves the choice, the examination in the names of its file and its property decides.
+fn logic_of(formula: Node, names: [&str; 2]) -> Logic {
+    let is_quantifier = |node: Node| matches!(tag(node), "all-paths" | "exists-path");
+    let is_unquantified = |node: Node| {
+        matches!(tag(node), "next" | "finally" | "globally" | "until")
+            && !node.parent().is_some_and(is_quantifier)
+    };
+    let is_named = |name: &&str| name.contains("LTLCardinality") || name.contains("LTLFireability");
+    let fits = tag(formula) == "all-paths" && !formula.descendants().skip(1).any(is_quantifier);
+    match names.iter().any(is_named) {
+        true if fits => Logic::Ltl,
+        _ if fits && formula.descendants().any(is_unquantified) => Logic::Ltl,
+        _ => Logic::Ctl,
+    }
 }
 
 /// Gives `question` the id of each property and the element inside its `<formula>`.
@@ -44,7 +74,7 @@ fn read_all<T>(
     net: &Net,
     source: &Source,
     question: impl Fn(&Reader, String, Node) -> Result<T>,
-) -> Result<Vec<T>> {
+) -> Result<(Vec<T>, Vec<Error>)> {
     let document = xml::parse(source, &Budget::unlimited())?;
     let reader = Reader { net, source, names: Names::new(net) };
     let root = document.root_element();
@@ -56,7 +86,16 @@ fn read_all<T>(
         let [formula] = reader.operands(reader.child(property, "formula")?)?;
         question(&reader, name, formula)
     };
-    reader.some_operands(root)?.into_iter().map(read_one).collect()
+    let (mut read, mut refused) = (Vec::new(), Vec::new());
+    for property in reader.some_operands(root)? {
+        match read_one(property) {
+            Ok(question) => read.push(question),
+            // Each message takes a pass over the file to find its line.
+            Err(error) if refused.len() == MAX_REFUSED => return Err(error),
+            Err(error) => refused.push(error),
+        }
+    }
+    if read.is_empty() { Err(refused.swap_remove(0)) } else { Ok((read, refused)) }
 }
 
 struct Reader<'a> {
@@ -66,7 +105,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn formula(&self, node: Node, depth: usize) -> Result<Arc<Clause>> {
+    fn formula(&self, node: Node, logic: Logic, depth: usize) -> Result<Arc<Clause>> {
         if depth > MAX_DEPTH {
             return Err(self.error(node, too_deep()));
         }
@@ -84,26 +123,28 @@ impl<'a> Reader<'a> {
             "disjunction" => (Operator::Or, self.some_operands(node)?),
             "implication" => (Operator::Implies, self.operands::<2>(node)?.into()),
             "equivalence" => (Operator::Equivalent, self.operands::<2>(node)?.into()),
-            "all-paths" => self.temporal(node, Paths::All)?,
-            "exists-path" => self.temporal(node, Paths::Some)?,
-            "next" | "finally" | "globally" | "until" => return Err(self.not_ctl(node)),
+            "all-paths" => self.temporal(self.operands::<1>(node)?[0], Paths::All)?,
+            "exists-path" => self.temporal(self.operands::<1>(node)?[0], Paths::Some)?,
+            "next" | "finally" | "globally" | "until" => match logic {
+                Logic::Ltl => self.temporal(node, Paths::This)?,
+                Logic::Ctl => return Err(self.neither_logic(node)),
+            },
             "place-bound" => {
                 return Err(self.error(node, "a bound is not true or false; ask `mcc UpperBounds`"));
             }
             _ => (Operator::Relation(Box::new(self.relation(node, depth)?)), Vec::new()),
         };
         let operands =
-            operands.into_iter().map(|node| with_stack(|| self.formula(node, depth + 1)));
+            operands.into_iter().map(|node| with_stack(|| self.formula(node, logic, depth + 1)));
         Clause::new(&self.net.sorts, operator, operands.collect::<Result<_>>()?, node.range())
             .map_err(|cause| self.error(node, cause))
     }
 
     fn temporal<'d, 't>(
         &self,
-        quantifier: Node<'d, 't>,
+        node: Node<'d, 't>,
         paths: Paths,
     ) -> Result<(Operator, Vec<Node<'d, 't>>)> {
-        let [node] = self.operands(quantifier)?;
         let operator = match tag(node) {
             "next" => Operator::Next(paths),
             "finally" => Operator::Finally(paths),
@@ -114,7 +155,7 @@ impl<'a> Reader<'a> {
                 let [reach] = self.operands(self.child(node, "reach")?)?;
                 return Ok((Operator::Until(paths), vec![before, reach]));
             }
-            _ => return Err(self.not_ctl(node)),
+            _ => return Err(self.neither_logic(node)),
         };
         Ok((operator, self.operands::<1>(node)?.into()))
     }
@@ -199,9 +240,10 @@ impl<'a> Reader<'a> {
         self.error(node, format!("<{}> is empty", tag(node)))
     }
 
-    fn not_ctl(&self, node: Node) -> Error {
-        let message = "this is not CTL, where each of <next>, <finally>, <globally> and <until> \
-                       stands directly inside <all-paths> or <exists-path>; LTL is not supported";
+    fn neither_logic(&self, node: Node) -> Error {
+        let message = "this is neither CTL, where each of <next>, <finally>, <globally> and <until> \
+                       stands directly inside <all-paths> or <exists-path>, nor LTL, which has one \
+                       <all-paths> around it all";
         self.error(node, message)
     }
 
@@ -211,7 +253,10 @@ impl<'a> Reader<'a> {
 
     fn error(&self, node: Node, message: impl Display) -> Error {
         let skipped = self.source.text.len() - node.document().input_text().len();
-        self.source.error_at(skipped + node.range().start, message)
+        let property = node.ancestors().find(|&around| tag(around) == "property");
+        let id = property.and_then(|it| it.children().find(|&child| tag(child) == "id")?.text());
+        let owner = id.map_or(String::new(), |id| format!("property {}: ", xml::quoted(id.trim())));
+        self.source.error_at(skipped + node.range().start, format!("{owner}{message}"))
     }
 
     /// What the children of this kind name.

@@ -5,12 +5,15 @@ use std::sync::Arc;
 use super::clause::Clause;
 use super::formula::Property;
 use super::lexer::tidy;
+use crate::base::error::Error;
 use crate::net::Net;
 
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub property: Property,
     pub clause: Arc<Clause>,
+    /// The file's `fair` lines, in the writer's own words.
+    pub fairness: Arc<[String]>,
     /// The text that the clause's spans refer to; `None` for XML, which nobody wants quoted.
     pub(super) text: Option<Arc<str>>,
 }
@@ -20,6 +23,8 @@ pub struct Entry {
 pub struct Entries {
     pub entries: Vec<Entry>,
     pub warnings: Vec<String>,
+    /// Why some properties of a contest file are not among the entries.
+    pub refused: Vec<Error>,
 }
 
 impl Entry {

@@ -10,20 +10,22 @@ use crate::base::source::Source;
 pub const KEYWORDS: [&str; 12] =
     ["true", "false", "init", "deadlock", "EX", "AX", "EF", "AF", "EG", "AG", "forall", "exists"];
 
-/// Longer ones first.
-const SYMBOLS: [&str; 20] = [
-    "<->", "->", "<=", ">=", "!=", "<", ">", "=", "!", "&", "|", "+", "-", "*", "(", ")", "[", "]",
-    ",", ":",
+/// Longer ones first. `<>` is `!=` between two operands, and "eventually" before one.
+const SYMBOLS: [&str; 21] = [
+    "<->", "->", "<=", ">=", "!=", "<>", "<", ">", "=", "!", "&", "|", "+", "-", "*", "(", ")",
+    "[", "]", ",", ":",
 ];
 
 /// How other languages write our symbols.
-const FOREIGN: [(&str, &str); 7] =
-    [("&&", "&"), ("||", "|"), ("==", "="), ("<>", "!="), ("<=>", "<->"), ("=>", "->"), ("~", "!")];
+const SYNONYMS: [(&str, &str); 6] =
+    [("&&", "&"), ("||", "|"), ("==", "="), ("<=>", "<->"), ("=>", "->"), ("~", "!")];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Word,
     Number,
+    /// A literal such as `T#1m30s`.
+    Time,
     Quoted,
     Symbol,
     /// The end of an entry: a token of no text, just after the entry's last.
@@ -33,16 +35,18 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
     pub kind: Kind,
-    /// As written, quotes included.
+    /// As written, quotes included, except that a symbol has our own spelling.
     pub text: &'a str,
     pub at: usize,
+    /// Of what was written.
+    length: usize,
     /// For `(`, the index of its `)`; else 0.
     pub partner: usize,
 }
 
 impl<'a> Token<'a> {
     pub fn end(&self) -> usize {
-        self.at + self.text.len()
+        self.at + self.length
     }
 
     pub fn is_name(&self) -> bool {
@@ -52,7 +56,12 @@ impl<'a> Token<'a> {
     /// The text without quotes and escapes.
     pub fn name(&self) -> Cow<'a, str> {
         if self.kind != Kind::Quoted {
-            return self.text.into();
+            // Only indices can have blanks between them.
+            return if self.text.contains(' ') {
+                self.text.replace(' ', "").into()
+            } else {
+                self.text.into()
+            };
         }
         let mut chars = self.text[1..self.text.len() - 1].chars().peekable();
         let mut name = String::new();
@@ -72,12 +81,16 @@ pub fn tokenize(source: &Source, entries: bool) -> Result<Vec<Token<'_>>> {
         kind: Kind::End,
         text: "",
         at: tokens.last().map_or(0, Token::end),
+        length: 0,
         partner: 0,
     };
     let mut at = skip_blanks(text, 0);
     while at < text.len() {
         let (kind, length) = measure(&text[at..]).map_err(|cause| source.error_at(at, cause))?;
-        let token = Token { kind, text: &text[at..at + length], at, partner: 0 };
+        let written = &text[at..at + length];
+        let synonym = SYNONYMS.iter().find(|synonym| synonym.0 == written);
+        let token =
+            Token { kind, text: synonym.map_or(written, |it| it.1), at, length, partner: 0 };
         let unindented = text[..at].ends_with('\n') && !matches!(token.text, ")" | "]");
         if entries && unindented && !tokens.is_empty() {
             tokens.push(end_after(&tokens));
@@ -116,7 +129,8 @@ pub fn tidy(text: &str, span: Range<usize>) -> String {
 
 /// A name as it must be typed: in quotes unless it is a plain word.
 pub fn spelled(name: &str) -> Cow<'_, str> {
-    if measure(name) == Ok((Kind::Word, name.len())) && !KEYWORDS.contains(&name) {
+    let is_word = measure(name) == Ok((Kind::Word, name.len())) && !name.contains(' ');
+    if is_word && !KEYWORDS.contains(&name) {
         return name.into();
     }
     format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")).into()
@@ -133,12 +147,9 @@ fn skip_blanks(text: &str, at: usize) -> usize {
 
 /// The kind and length of the token that `text` begins with.
 fn measure(text: &str) -> Result<(Kind, usize), String> {
-    let in_word = |c: char| c.is_alphanumeric() || c == '_';
     let Some(first) = text.chars().next() else { return Err("expected more".into()) };
     if in_word(first) {
-        let word = &text[..text.find(|c| !in_word(c) && c != '.').unwrap_or(text.len())];
-        let number = word.bytes().all(|byte| byte.is_ascii_digit());
-        return Ok((if number { Kind::Number } else { Kind::Word }, word.len()));
+        return Ok(measure_word(text));
     }
     if first == '"' {
         let mut escaped = true;
@@ -150,10 +161,11 @@ fn measure(text: &str) -> Result<(Kind, usize), String> {
         let end = text.find(closes).filter(|&end| text[end..].starts_with('"'));
         return Ok((Kind::Quoted, end.ok_or("the quoted name is not closed on its line")? + 1));
     }
-    if let Some((theirs, ours)) = FOREIGN.iter().find(|(theirs, _)| text.starts_with(theirs)) {
-        return Err(format!("expected `{ours}`, found `{theirs}`"));
+    if text.starts_with("-->") {
+        return Err("for \"p leads to q\", write `AG (p -> AF q)`".into());
     }
-    if let Some(symbol) = SYMBOLS.iter().find(|&symbol| text.starts_with(symbol)) {
+    let mut symbols = SYNONYMS.iter().map(|synonym| synonym.0).chain(SYMBOLS);
+    if let Some(symbol) = symbols.find(|&symbol| text.starts_with(symbol)) {
         return Ok((Kind::Symbol, symbol.len()));
     }
     let hint = match first {
@@ -163,4 +175,37 @@ fn measure(text: &str) -> Result<(Kind, usize), String> {
         _ => "a name with such a character goes in double quotes",
     };
     Err(format!("unexpected character `{}`; {hint}", first.escape_debug()))
+}
+
+fn in_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+/// A number, a time, or a name, which may go on with a program's indices and members: `a[1,2].x`.
+fn measure_word(text: &str) -> (Kind, usize) {
+    let plain = |from: usize| {
+        text[from..].find(|c| !in_word(c) && c != '.').map_or(text.len(), |length| from + length)
+    };
+    let mut end = plain(0);
+    let (word, rest) = text.split_at(end);
+    if word.bytes().all(|byte| byte.is_ascii_digit()) {
+        return (Kind::Number, end);
+    }
+    let is_time = ["T", "TIME", "LT", "LTIME"].iter().any(|it| it.eq_ignore_ascii_case(word));
+    if is_time && rest.strip_prefix('#').is_some_and(|it| it.starts_with(|c: char| c.is_numeric()))
+    {
+        return (Kind::Time, plain(end + 1));
+    }
+    while let Some(inner) = text[end..].strip_prefix('[') {
+        let after = inner.trim_start_matches(|c| matches!(c, '0'..='9' | ',' | '-' | ' '));
+        let indices = &inner[..inner.len() - after.len()];
+        if !after.starts_with(']') || indices.trim().is_empty() {
+            break;
+        }
+        end += indices.len() + 2;
+        if text[end..].starts_with('.') {
+            end = plain(end);
+        }
+    }
+    (Kind::Word, end)
 }

@@ -21,5 +21,7 @@ pub use evaluate::{Valuation, counts_all_tokens, sum_in};
 pub use explanation::Explanation;
 pub use formula::{Formula, Linear, Logic, Paths, Property, Quantity};
 pub use names::Names;
-pub use parser::{parse_entries, parse_entry, parse_formula, parse_properties};
+#[cfg(test)]
+pub use parser::parse_properties;
+pub use parser::{parse_entries, parse_entry, parse_formula};
 pub use simplify::{Semantics, Simplifier, address};

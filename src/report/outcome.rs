@@ -64,6 +64,8 @@ pub struct Outcome {
     pub replayed: Option<Vec<Replayed>>,
     pub written: Option<Written>,
     pub warnings: Vec<String>,
+    /// Why some properties of a contest file were not asked.
+    pub refused: Vec<Error>,
     /// What left a question open. It carries the run that overflows or pumps. A limit that cut
     /// only traces or vacuity is a warning instead.
     pub error: Option<Error>,
@@ -82,6 +84,7 @@ impl Outcome {
             }
             Finding::AtHand(at, run) => self.verdicts[at].explanation = Some(Explanation::Run(run)),
             Finding::Fault(error) => self.error = Some(error),
+            Finding::Refused(error) => self.refused.push(error),
             Finding::Beyond(_) => {}
             Finding::Explained(at, how) => self.verdicts[at].explanation = Some(how),
             Finding::Blamed(at, causes) => self.verdicts[at].blamed = causes,
@@ -95,6 +98,7 @@ impl Outcome {
         let fails = |v: &Verdict| v.holds == Some(false) && v.origin != Origin::Survey;
         match self.error.as_ref().map(Status::of) {
             Some(Status::BadInput) => Status::BadInput,
+            _ if !self.refused.is_empty() => Status::BadInput,
             _ if self.verdicts.iter().any(fails) => Status::Fails,
             _ if self.replayed.iter().flatten().any(|trace| !trace.valid) => Status::Fails,
             Some(status) => status,

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Parser;
 use super::operands::continues_operand;
+use super::words::{Prefix, infix_symbol, until_operator};
+use super::{Definition, Parser};
 use crate::base::error::Result;
 use crate::logic::clause::{Clause, Operator};
-use crate::logic::formula::{Formula, Paths};
+use crate::logic::formula::{Formula, Logic, Paths};
 use crate::logic::lexer::{Kind, Token};
 
 /// Loosest first.
@@ -17,7 +18,7 @@ const INFIX: [(&str, Operator); 4] = [
     ("&", Operator::And),
 ];
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     pub(super) fn formula(&mut self) -> Result<Arc<Clause>> {
         self.infix(0)
     }
@@ -25,41 +26,88 @@ impl Parser<'_> {
     /// A formula whose operators are no looser than `INFIX[loosest]`.
     fn infix(&mut self, loosest: usize) -> Result<Arc<Clause>> {
         let first = self.peek();
-        let mut left = self.nested(Self::prefixed)?;
-        while let Some(level) = (loosest..INFIX.len()).find(|&at| self.peek().text == INFIX[at].0) {
-            let (symbol, operator) = INFIX[level].clone();
+        let mut left = self.linear_until()?;
+        let is_next = |parser: &Self, level: usize| infix_symbol(parser.peek()) == INFIX[level].0;
+        while let Some(level) = (loosest..INFIX.len()).find(|&level| is_next(self, level)) {
+            let operator = INFIX[level].1.clone();
             let takes_many = matches!(operator, Operator::And | Operator::Or);
             let right = if let Operator::Implies = operator { level } else { level + 1 };
             let mut operands = vec![left];
-            while (takes_many || operands.len() < 2) && self.eat(symbol) {
-                operands.push(self.nested(|parser| parser.infix(right))?);
+            while (takes_many || operands.len() < 2) && is_next(self, level) {
+                let at = self.next;
+                let short = self.short_prefix.take().filter(|&(_, after)| after == at);
+                self.advance();
+                let operand = self.nested(|parser| parser.infix(right))?;
+                if let Some((prefix, _)) = short.filter(|_| !operand.is_temporal) {
+                    self.warn_of_short_reach(prefix, at);
+                }
+                operands.push(operand);
             }
             left = self.clause(first, operator, operands)?;
         }
         Ok(left)
     }
 
-    fn prefixed(&mut self) -> Result<Arc<Clause>> {
+    /// LTL's `U`, `R` and `W`, which group to the right.
+    fn linear_until(&mut self) -> Result<Arc<Clause>> {
         let first = self.peek();
-        let paths = if first.text.starts_with('A') { Paths::All } else { Paths::Some };
-        let operator = match (first.text, self.ahead(1).text) {
-            ("!", _) => Operator::Not,
-            ("EX" | "AX", _) => Operator::Next(paths),
-            ("EF" | "AF", _) => Operator::Finally(paths),
-            ("EG" | "AG", _) => Operator::Globally(paths),
-            ("E" | "A", "[") => return self.until(paths),
-            ("forall" | "exists", _) => return self.quantified(),
-            ("enabled", "(") => return self.enabled(),
+        let left = self.nested(Self::prefixed)?;
+        let Some(operator) = until_operator(self.peek()).filter(|_| !self.awaits_until) else {
+            return Ok(left);
+        };
+        let token = self.advance();
+        self.note_operator(token, Logic::Ltl);
+        let right = self.nested(Self::linear_until)?;
+        self.clause(first, operator, vec![left, right])
+    }
+
+    fn prefixed(&mut self) -> Result<Arc<Clause>> {
+        if let Some(prefix) = self.prefix() {
+            return self.applied(prefix);
+        }
+        let first = self.peek();
+        match (first.text, self.ahead(1).text) {
+            ("E", "[") => self.until(Paths::Some),
+            ("A", "[") => self.until(Paths::All),
+            ("forall" | "exists", _) => self.quantified(),
+            ("enabled", "(") => self.enabled(),
             ("(", _) if !self.opens_operand(first) => {
                 self.advance();
-                let inner = self.formula()?;
-                return self.expect(")").map(|()| inner);
+                let inner = self.enclosed(false)?;
+                self.expect(")")?;
+                if !inner.operands.is_empty() && !matches!(inner.operator, Operator::Named(_)) {
+                    self.after_group = self.next;
+                }
+                Ok(inner)
             }
-            _ => return self.atom(),
-        };
-        self.advance();
-        let operand = self.nested(Self::prefixed)?;
+            _ => self.atom(),
+        }
+    }
+
+    fn applied(
+        &mut self,
+        Prefix { operator, length, reaches_right }: Prefix,
+    ) -> Result<Arc<Clause>> {
+        let (first, at) = (self.peek(), self.next);
+        self.next += length;
+        if let Some(logic) = operator.logic() {
+            self.note_operator(first, logic);
+        }
+        let operand = self.nested(if reaches_right { Self::formula } else { Self::prefixed })?;
+        if reaches_right {
+            self.warn_of_long_reach(at, length, &operand);
+        } else if operator.logic().is_some() && self.after_group != self.next {
+            self.short_prefix = Some(((at, length), self.next));
+        }
         self.clause(first, operator, vec![operand])
+    }
+
+    /// A formula inside brackets of either kind.
+    fn enclosed(&mut self, awaits_until: bool) -> Result<Arc<Clause>> {
+        let outer = std::mem::replace(&mut self.awaits_until, awaits_until);
+        let inner = self.formula();
+        self.awaits_until = outer;
+        inner
     }
 
     /// What follows its partner tells a bracket in a comparison from one around a formula.
@@ -70,9 +118,10 @@ impl Parser<'_> {
     fn until(&mut self, paths: Paths) -> Result<Arc<Clause>> {
         let first = self.advance();
         self.expect("[")?;
-        let before = self.formula()?;
+        self.note_operator(first, Logic::Ctl);
+        let before = self.enclosed(true)?;
         self.expect("U")?;
-        let goal = self.formula()?;
+        let goal = self.enclosed(false)?;
         self.expect("]")?;
         self.clause(first, Operator::Until(paths), vec![before, goal])
     }
@@ -121,7 +170,8 @@ impl Parser<'_> {
                 self.advance();
                 return self.clause(first, Operator::Atom(formula.into()), Vec::new());
             }
-            if let Some((clause, formula)) = self.defined(first) {
+            if let Some(Definition { clause, formula, usage }) = self.defined(first) {
+                self.usage.include(usage, first);
                 self.advance();
                 return self.clause(first, Operator::Named(formula), vec![clause]);
             }
@@ -130,7 +180,7 @@ impl Parser<'_> {
         self.clause(first, Operator::Relation(Box::new(relation)), Vec::new())
     }
 
-    fn keyword(&mut self, token: Token) -> Option<Formula> {
+    fn keyword(&self, token: Token) -> Option<Formula> {
         let formula = match token.text {
             "true" => Formula::Constant(true),
             "false" => Formula::Constant(false),
@@ -142,19 +192,16 @@ impl Parser<'_> {
             _ => return None,
         };
         if self.names.places.find(token.text).is_some_and(|place| self.is_boolean(place)) {
-            let (file, word) = (&self.source.name, token.text);
-            let warning = format!(
-                "{file}: `{word}` is read as the keyword; write `\"{word}\"` for the place"
-            );
-            if !self.warnings.contains(&warning) {
-                self.warnings.push(warning);
-            }
+            let word = token.text;
+            let advice =
+                format!("`{word}` is read as the keyword; write `\"{word}\"` for the place");
+            self.warn(token, advice);
         }
         Some(formula)
     }
 
     /// The `let` of this name, which hides a place and is hidden by a variable.
-    fn defined(&self, token: Token) -> Option<super::Definition> {
+    pub(super) fn defined(&self, token: Token) -> Option<Definition<'a>> {
         let name = token.name();
         let in_any_case = || {
             if self.net.scan.is_none() || self.names.places.find(&name).is_some() {

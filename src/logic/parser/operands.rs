@@ -2,6 +2,7 @@
 //! before either is resolved.
 
 use super::Parser;
+use crate::base::duration::nanoseconds;
 use crate::base::error::Result;
 use crate::logic::lexer::{Kind, Token};
 use crate::logic::relation::Relation;
@@ -39,11 +40,21 @@ pub fn continues_operand(token: Token) -> bool {
 }
 
 fn comparison(token: Token) -> Option<Comparison> {
-    COMPARISONS.into_iter().find(|comparison| comparison.symbol() == token.text)
+    let symbol = if token.text == "<>" { "!=" } else { token.text };
+    COMPARISONS.into_iter().find(|comparison| comparison.symbol() == symbol)
+}
+
+/// A program's times are whole numbers of milliseconds.
+fn milliseconds(literal: &str) -> Result<i64, String> {
+    const NANOSECONDS: i64 = 1_000_000;
+    match nanoseconds(literal.split_once('#').map_or(literal, |(_, time)| time))? {
+        time if time % NANOSECONDS == 0 => Ok(time / NANOSECONDS),
+        _ => Err("a time in a formula is a whole number of milliseconds".into()),
+    }
 }
 
 impl<'a> Parser<'a> {
-    /// A comparison, or a Boolean that stands alone.
+    /// A comparison, or a name that stands alone.
     pub(super) fn relation(&mut self) -> Result<Relation> {
         let left = self.sum()?;
         let (terms, comparison) = match comparison(self.peek()) {
@@ -52,7 +63,7 @@ impl<'a> Parser<'a> {
                 let right = self.sum()?;
                 (self.difference(&left, &right)?, comparison)
             }
-            None => (self.truth(&left)?, Comparison::Equal),
+            None => self.truth(&left)?,
         };
         Relation::new(terms, comparison).map_err(|cause| self.error(left.first, cause))
     }
@@ -116,6 +127,11 @@ impl<'a> Parser<'a> {
             _ if first.kind == Kind::Number => {
                 let number = self.advance().text.parse();
                 let number = number.map_err(|_| self.error(first, Relation::TOO_LARGE))?;
+                return Ok(Operand { first, shape: Shape::Number(number) });
+            }
+            _ if first.kind == Kind::Time => {
+                let number =
+                    milliseconds(self.advance().text).map_err(|why| self.error(first, why))?;
                 return Ok(Operand { first, shape: Shape::Number(number) });
             }
             _ if first.is_name() => {

@@ -32,7 +32,7 @@ const XML: &str = "<property-set xmlns='http://mcc.lip6.fr/'>
   </integer-sum></integer-eq></disjunction></next></exists-path></formula></property>
 </property-set>";
 
-fn net() -> Net {
+pub(super) fn net() -> Net {
     let mut net = Net::default();
     let enumeration = |names: &[&str]| {
         let constant = |name: &&str| Constant { id: format!("c_{name}"), name: name.to_string() };
@@ -69,17 +69,17 @@ fn net() -> Net {
 }
 
 /// The formula as it is printed, or the error.
-fn read_in(net: &Net, text: &str) -> String {
+pub(super) fn read_in(net: &Net, text: &str) -> String {
     let parsed = parse_formula(net, &Source::new("f", text));
     parsed.map_or_else(|error| error.to_string(), |formula| formula.display(net))
 }
 
-fn read(text: &str) -> String {
+pub(super) fn read(text: &str) -> String {
     read_in(&net(), text)
 }
 
-fn refusal(text: &str) -> String {
-    parse_entries(&net(), &Source::new("f", text)).unwrap_err().to_string()
+pub(super) fn refusal(text: &str) -> String {
+    parse_entries(&net(), &Source::new("f", text), Logic::Ctl).unwrap_err().to_string()
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn atoms_become_sums_of_quantities() {
 #[test]
 fn a_file_has_names_definitions_and_fairness() {
     let net = net();
-    let entries = parse_entries(&net, &Source::new("f", FILE)).unwrap().entries;
+    let entries = parse_entries(&net, &Source::new("f", FILE), Logic::Ctl).unwrap().entries;
     let names: Vec<_> = entries.iter().map(|entry| &*entry.property.name).collect();
     assert_eq!(names, ["no-deadlock", "mutex", "odd name", "ring"]);
     assert!(entries.iter().all(|entry| entry.property.fairness.len() == 1));
@@ -163,9 +163,10 @@ fn only_a_net_with_a_scan_cycle_ignores_case() {
 
 #[test]
 fn a_keyword_that_hides_a_place_is_warned_of() {
-    let warnings = |text| parse_entry(&net(), &Source::new("f", text)).unwrap().warnings;
+    let warnings =
+        |text| parse_entry(&net(), &Source::new("f", text), Logic::Ctl).unwrap().warnings;
     assert!(warnings("EF init")[0].contains("write `\"init\"` for the place"));
-    assert!(warnings("EF \"init\" & level = init").is_empty());
+    assert!(warnings("EF (\"init\" & level = init)").is_empty());
 }
 
 #[test]
@@ -174,8 +175,10 @@ fn errors_give_the_column_and_the_way_out() {
         ("AG (horn", "f:1:9: expected `)`", "the end of the formula"),
         ("AG", "f:1:3: expected a formula", ""),
         ("horn horn", "f:1:6: expected an operator", ""),
-        ("horn && E", "f:1:6: expected `&`", ""),
-        ("horn AND E", "f:1:6:", "write `&`"),
+        ("AGEF horn", "f:1:1:", "apart: `AG EF`"),
+        ("A (horn U E)", "f:1:1:", "`A[p U q]`"),
+        ("horn --> E", "f:1:6:", "`AG (p -> AF q)`"),
+        ("n < T#5", "f:1:5:", "units"),
         ("AG hron", "f:1:4:", "did you mean `horn`?"),
         ("EF dedlock", "f:1:4:", "did you mean `deadlock`?"),
         ("tokens(Bsuy) > 0", "f:1:8: there is no place", "did you mean `Busy`?"),
@@ -188,8 +191,6 @@ fn errors_give_the_column_and_the_way_out() {
         ("level = horn", "f:1:9: expected a colour of `Reading`", "`bool`"),
         ("level + 1 > 0", "f:1:1: expected a number", "`Reading`"),
         ("EF level", "f:1:4: `level` is not Boolean", "`level = low`"),
-        ("EF free", "f:1:4:", "`tokens(free) > 0`"),
-        ("free > 0", "f:1:1:", "count with `tokens(free)`"),
         ("Busy = p1", "f:1:1: `Busy` starts with 0 tokens", ""),
         ("tokens(free)", "f:1:13: expected a comparison", ""),
         ("tokens(Link, (p1, 10)) = 0", "f:1:19: expected a number from -2 to 9", ""),
@@ -238,7 +239,7 @@ fn depth_and_expansion_have_limits() {
 #[test]
 fn contest_xml_gives_formulas_and_bounds() {
     let net = net();
-    let entries = parse_contest_formulas(&net, &Source::new("f", XML)).unwrap();
+    let entries = parse_contest_formulas(&net, &Source::new("f", XML)).unwrap().entries;
     let printed = entries.iter().map(|e| format!("{}: {}", e.property.name, e.statement(&net)));
     let expected = [
         "one: A[tokens(free) + tokens(Busy) >= 3 U !enabled(go)]",
@@ -251,11 +252,11 @@ fn contest_xml_gives_formulas_and_bounds() {
         Source::new("f", format!("<property-set>{property}</property-set>"))
     };
     let bound = "<place-bound><place>Link</place></place-bound>";
-    assert_eq!(parse_contest_bounds(&net, &around(bound)).unwrap()[0].sum, [Quantity::Tokens(2)]);
+    assert_eq!(parse_contest_bounds(&net, &around(bound)).unwrap().0[0].sum, [Quantity::Tokens(2)]);
     let deep = format!("{}<true/>{}", "<negation>".repeat(50_000), "</negation>".repeat(50_000));
     for (formula, cause) in [
         (bound, "mcc UpperBounds"),
-        ("<all-paths><globally><finally><true/></finally></globally></all-paths>", "LTL"),
+        ("<exists-path><globally><finally><true/></finally></globally></exists-path>", "nor LTL"),
         ("<negation><true/><true/></negation>", "holds 2 elements, and needs 1"),
         ("<is-fireable><transition>og</transition></is-fireable>", "did you mean `go`?"),
         ("<maybe/>", "expected a formula, found <maybe>"),
@@ -269,11 +270,16 @@ fn contest_xml_gives_formulas_and_bounds() {
 #[test]
 fn fuzzed_properties_are_refused_or_survive_printing() {
     let net = net();
-    fuzzing::run(&[FILE, "p: E[level = before U (p2, 3) = Link] | AF n > 5\n"], |source| {
-        for entry in parse_entries(&net, source).map_or(Vec::new(), |parsed| parsed.entries) {
+    let linear =
+        "let r = []<>horn\nltl a: r && G (not t.Q U X free == 1) W <> n < T#2ms R E\nb: A[] E";
+    fuzzing::run(&[FILE, linear, "p: E[level = before U (p2, 3) = Link] | AF n > 5\n"], |source| {
+        for entry in
+            parse_entries(&net, source, Logic::Ctl).map_or(Vec::new(), |parsed| parsed.entries)
+        {
             let printed = entry.property.formula.display(&net);
             if !printed.ends_with("...") {
-                assert_eq!(read_in(&net, &printed), printed);
+                let again = parse_entry(&net, &Source::new("f", &printed), entry.property.logic);
+                assert_eq!(again.unwrap().entries[0].property.formula.display(&net), printed);
             }
         }
     });
@@ -283,7 +289,7 @@ fn fuzzed_properties_are_refused_or_survive_printing() {
 fn fuzzed_contest_xml_is_read_or_refused() {
     let net = net();
     fuzzing::run(&[XML], |source| match parse_contest_formulas(&net, source) {
-        Ok(entries) => assert!(entries.iter().all(|entry| !entry.statement(&net).is_empty())),
+        Ok(read) => assert!(read.entries.iter().all(|entry| !entry.statement(&net).is_empty())),
         Err(error) => assert!(error.to_string().starts_with("fuzzed"), "{error}"),
     });
 }

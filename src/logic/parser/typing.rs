@@ -1,25 +1,24 @@
 //! Gives the names in a comparison their meanings, and checks that like is compared with like.
 //!
 //! The colours of a range are numbers. Any other colour compares only with one of its own set.
+//! A place with one coloured token stands for that colour, and any other for its number of tokens.
 
 use super::Parser;
+use super::advice::separated;
 use super::operands::{Operand, Shape};
 use crate::base::error::{Error, Result};
 use crate::base::stack::with_stack;
 use crate::logic::formula::Quantity;
-use crate::logic::lexer::KEYWORDS;
+use crate::logic::lexer::{KEYWORDS, Token};
 use crate::logic::names::suggestion;
 use crate::logic::relation::{Relation, Term, Terms};
-use crate::net::{BOOL, Expr, PlaceId, SortId, SortKind};
+use crate::net::{BOOL, Comparison, Constant, Expr, PlaceId, SortId, SortKind};
 
 impl Parser<'_> {
     /// The left side minus the right.
     pub(super) fn difference(&self, left: &Operand, right: &Operand) -> Result<Terms> {
         let sides = [(1, left), (-1, right)];
-        let read_by = |guide: usize| {
-            let sort = self.sort_of(sides[guide].1).filter(|&sort| {
-                !matches!(self.net.sorts[sort].kind, SortKind::Range { .. } | SortKind::Dot)
-            });
+        let read_as = |sort: Option<SortId>, guide: usize| {
             let mut terms = Vec::new();
             for (at, (factor, side)) in sides.into_iter().enumerate() {
                 match sort {
@@ -30,29 +29,76 @@ impl Parser<'_> {
             }
             Ok(terms)
         };
+        let read_by = |guide: usize| {
+            let sort = self.sort_of(sides[guide].1).filter(|&sort| {
+                !matches!(self.net.sorts[sort].kind, SortKind::Range { .. } | SortKind::Dot)
+            });
+            // A counted place is a number, unless the other side shows that a colour was meant.
+            let other = sides[1 - guide].1;
+            let names_colour = |&sort: &SortId| match other.shape {
+                Shape::Number(_) | Shape::Sum(_) | Shape::Tokens(..) => false,
+                _ => self.colour(other, sort).is_ok(),
+            };
+            let is_counted = self.counted(sides[guide].1).is_some();
+            read_as(sort.filter(|sort| !is_counted || names_colour(sort)), guide)
+        };
         let guide = usize::from(self.sort_of(left).is_none());
         read_by(guide).or_else(|error| read_by(1).map_err(|_: Error| error))
     }
 
-    /// Zero when an operand that stands alone is true.
-    pub(super) fn truth(&self, operand: &Operand) -> Result<Terms> {
+    /// An operand that stands alone: a Boolean that is true, or a place that is not empty.
+    pub(super) fn truth(&self, operand: &Operand) -> Result<(Terms, Comparison)> {
         let (first, sort) = (operand.first, self.sort_of(operand));
-        let text = first.text;
-        let sorts = &self.net.sorts;
-        let advice = match (&operand.shape, sort) {
-            (_, Some(sort)) if sorts[sort].kind == SortKind::Bool => {
-                return Ok(vec![(1, self.coloured(operand, BOOL)?), (-1, Term::number(1))]);
+        let (text, sorts) = (first.text, &self.net.sorts);
+        match (&operand.shape, sort, self.counted(operand)) {
+            (_, Some(sort), _) if sorts[sort].kind == SortKind::Bool => {
+                let terms = vec![(1, self.coloured(operand, BOOL)?), (-1, Term::number(1))];
+                Ok((terms, Comparison::Equal))
             }
-            (Shape::Name, None) => return Err(self.unknown(operand)),
-            (Shape::Name, Some(_)) if self.held_by(operand).is_err() => {
-                format!("tokens({text}) > 0")
+            (.., Some(place)) => {
+                self.require_observed(place, first)?;
+                Ok((vec![(1, Term::Fixed(Quantity::Tokens(place)))], Comparison::Greater))
             }
-            (Shape::Name, Some(sort)) => {
-                format!("{text} = {}", sorts.colour_name(sort, sorts[sort].first()))
+            (Shape::Name, None, _) => Err(self.unknown(operand)),
+            (Shape::Name, Some(sort), _) => {
+                let initial = self.held_by(operand)?.map(|place| &self.net.places[place].initial);
+                let colour = initial.map_or(sorts[sort].first(), |token| token.entries()[0].0);
+                let advice = format!("{text} = {}", sorts.colour_name(sort, colour));
+                let count = initial.map_or(String::new(), |_| format!(" or `tokens({text}) > 0`"));
+                let message =
+                    format!("`{text}` is not Boolean; compare it, as in `{advice}`{count}");
+                Err(self.error(first, message))
             }
-            _ => return Err(self.unexpected("a comparison such as `>` or `=`")),
+            _ => Err(self.unexpected("a comparison such as `>` or `=`")),
+        }
+    }
+
+    /// The place that a name stands for, if that holds anything but one coloured token.
+    fn counted(&self, operand: &Operand) -> Option<PlaceId> {
+        let name = matches!(operand.shape, Shape::Name).then(|| operand.first.name())?;
+        let id = self.names.places.find(&name).filter(|_| self.variable(&name).is_none())?;
+        let place = &self.net.places[id];
+        let is_plain = self.net.sorts[place.sort].kind == SortKind::Dot;
+        (is_plain || place.initial.total() != 1).then_some(id)
+    }
+
+    /// Where the colours are numbers too, `n = 3` can be read in two ways.
+    fn count_of(&self, place: PlaceId, name: Token) -> Result<Term> {
+        self.require_observed(place, name)?;
+        let (sorts, sort) = (&self.net.sorts, self.net.places[place].sort);
+        let is_numeral = |constant: &Constant| constant.name.parse::<i64>().is_ok();
+        let has_numerals = match &sorts[sort].kind {
+            SortKind::Enumeration(constants) => constants.iter().any(is_numeral),
+            kind => matches!(kind, SortKind::Range { .. } | SortKind::Bool),
         };
-        Err(self.error(first, format!("`{text}` is not Boolean; compare it, as in `{advice}`")))
+        if has_numerals {
+            let text = name.text;
+            let message = format!(
+                "`{text}` does not start with one token, so it means `tokens({text})` and no colour"
+            );
+            self.warn(name, message);
+        }
+        Ok(Term::Fixed(Quantity::Tokens(place)))
     }
 
     pub(super) fn variable(&self, name: &str) -> Option<(usize, SortId)> {
@@ -76,6 +122,10 @@ impl Parser<'_> {
 
     fn add_numbers(&self, operand: &Operand, factor: i64, terms: &mut Terms) -> Result<()> {
         let first = operand.first;
+        if let Some(place) = self.counted(operand) {
+            terms.push((factor, self.count_of(place, first)?));
+            return Ok(());
+        }
         let term = match &operand.shape {
             Shape::Number(number) => Term::number(*number),
             Shape::Tokens(place, None) => Term::Fixed(Quantity::Tokens(*place)),
@@ -93,7 +143,6 @@ impl Parser<'_> {
             Shape::Name | Shape::Shift(..) => {
                 let sort = self.sort_of(operand).ok_or_else(|| self.unknown(operand))?;
                 if !matches!(self.net.sorts[sort].kind, SortKind::Range { .. }) {
-                    self.held_by(operand)?;
                     return Err(self.mismatch(operand, "a number", sort));
                 }
                 self.coloured(operand, sort)?
@@ -155,6 +204,10 @@ impl Parser<'_> {
                 }
                 None => constant(&first.name()),
             },
+            // A program's logs and ladders write its Booleans so.
+            Shape::Number(bit @ (0 | 1)) if sort == BOOL && self.net.scan.is_some() => {
+                Ok(Expr::Colour(BOOL, *bit))
+            }
             Shape::Number(number) => constant(&number.to_string()),
             Shape::Shift(steps, inner) => {
                 // A variable of a smaller range wraps around in its own.
@@ -211,6 +264,7 @@ impl Parser<'_> {
             operand = inner;
         }
         let (first, name) = (operand.first, operand.first.name());
+        let apart = separated(&name);
         let advice = match &*name.to_ascii_uppercase() {
             _ if self.names.places.is_ambiguous(&name) => {
                 return self.error(first, self.names.place(&name).err().unwrap_or_default());
@@ -222,9 +276,11 @@ impl Parser<'_> {
             _ if self.names.transitions.find(&name).is_some() => {
                 format!("; for the transition, write `enabled({})`", first.text)
             }
-            "NOT" => "; write `!`".into(),
-            "A" | "E" | "F" | "G" | "X" if self.peek().text == "(" => {
-                "; the temporal operators are `EX AX EF AF EG AG`, `E[p U q]` and `A[p U q]`".into()
+            _ if apart.is_some() => {
+                format!("; write the operators apart: `{}`", apart.unwrap_or_default())
+            }
+            "A" | "E" if matches!(self.peek().text, "(" | "X" | "F" | "G") => {
+                "; the operators of CTL are `EX AX EF AF EG AG`, `E[p U q]` and `A[p U q]`".into()
             }
             _ => {
                 let mut own: Vec<&str> = self.definitions.keys().map(|name| &**name).collect();
