@@ -21,6 +21,12 @@ impl Loader {
         self
     }
 
+    /// Chooses one of the nets of a GreatSPN project, as `--net` does.
+    pub fn net(mut self, name: impl Into<String>) -> Self {
+        self.options.net = Some(name.into());
+        self
+    }
+
     /// Reads a cause-and-effect matrix with the program, as `--matrix` does.
     pub fn matrix(mut self, path: impl Into<PathBuf>) -> Self {
         self.options.matrix = Some(path.into());

@@ -13,8 +13,8 @@ use crate::base::error::Result;
 use crate::base::settings::{EngineChoice, Levels, Order, Settings, Strategy};
 use crate::front::model::Model;
 
-pub const NET_HELP: &str =
-    "A net in PNML, or a PLC program in Structured Text; may be gzipped, or - for standard input";
+pub const NET_HELP: &str = "A net (PNML, .cpn or .PNPRO), or a PLC program in Structured Text; may be gzipped, \
+     or - for standard input";
 pub const MATRIX_UNUSED: &str =
     "the matrix fits the program, but is no part of its net; only `check` decides it";
 
@@ -67,11 +67,14 @@ impl Engine {
 }
 
 #[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "PLC programs")]
+#[command(next_help_heading = "Reading NET")]
 pub struct Program {
-    /// Give a constant of the program another value, as in DELAY=T#3s
+    /// Give a constant, a `val` or a template parameter another value, as in DELAY=T#3s or n=10
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,
+    /// Choose one of the nets of a GreatSPN project
+    #[arg(long = "net", value_name = "NAME")]
+    pub chosen_net: Option<String>,
     /// A cause-and-effect matrix to check the program against
     #[arg(long, value_name = "FILE.csv")]
     pub matrix: Option<PathBuf>,
@@ -92,6 +95,9 @@ impl Program {
         let mut loader = Loader::default();
         for (name, value) in &self.set {
             loader = loader.set(name, value);
+        }
+        if let Some(name) = &self.chosen_net {
+            loader = loader.net(name);
         }
         if let Some(matrix) = &self.matrix {
             loader = loader.matrix(matrix);

@@ -1,8 +1,10 @@
 //! The readers of nets and programs.
 
+pub mod cpn;
 pub mod inputs;
 pub mod model;
 pub mod naming;
 pub mod options;
 pub mod plc;
 pub mod pnml;
+pub mod pnpro;

@@ -10,7 +10,7 @@ use crate::front::inputs::{Input, Inputs};
 use crate::front::naming::SharedNames;
 use crate::front::options::{Assumption, Options};
 use crate::front::plc::{Controller, Matrix};
-use crate::front::pnml;
+use crate::front::{cpn, pnml, pnpro};
 use crate::net::{Marking, Net};
 
 /// A net, with what its reader had to say.
@@ -43,10 +43,26 @@ impl Model {
         options: &Options,
         budget: &Budget,
     ) -> Result<Self> {
-        let mut model = match is_program(source)? {
-            true => Self::of_program(source, &mut inputs, options)?,
-            false => Self::of_pnml(source, options, budget)?,
+        let (editor, constants) = (editor_of(source), &options.constants);
+        let refuse = |cause| Err(Error::input(format!("{}: {cause}", source.name)));
+        let mut model = match editor {
+            None | Some(Editor::CpnTools) if options.net.is_some() => {
+                return refuse(
+                    "--net chooses among the nets of a GreatSPN project, and this is none",
+                );
+            }
+            Some(_) if options.matrix.is_some() => {
+                return refuse("--matrix needs a PLC program, and this is a net");
+            }
+            Some(Editor::CpnTools) => cpn::read(source, &mut inputs, constants, budget)?.into(),
+            Some(Editor::GreatSpn) => {
+                pnpro::read(source, options.net.as_deref(), constants, budget)?.into()
+            }
+            None if is_program(source)? => Self::of_program(source, &mut inputs, options)?,
+            None => Self::of_pnml(source, options, budget)?,
         };
+        let chosen = options.net.iter().map(|name| format!("the net `{name}` is chosen"));
+        model.assumptions.extend(chosen.map(|text| Assumption::new("net", text)));
         // A matrix shares the net of its program, whose names all differ.
         if let Some(net) = Arc::get_mut(&mut model.net) {
             model.shared_names = SharedNames::tell_apart(net);
@@ -72,8 +88,34 @@ impl Model {
                 source.name
             )));
         }
-        let pnml::Reading { net, editor, warnings, final_markings } = pnml::read(source, budget)?;
-        Ok(Self { net: Arc::new(net), editor, warnings, final_markings, ..Self::default() })
+        pnml::read(source, budget).map(Self::from)
+    }
+}
+
+impl From<pnml::Reading> for Model {
+    fn from(pnml::Reading { net, editor, warnings, final_markings }: pnml::Reading) -> Self {
+        Self { net: Arc::new(net), editor, warnings, final_markings, ..Self::default() }
+    }
+}
+
+/// The editors that have a format of their own.
+#[derive(Clone, Copy)]
+enum Editor {
+    CpnTools,
+    GreatSpn,
+}
+
+/// The root element tells, and else the extension. PLCopen's root is a `project` too.
+fn editor_of(source: &Source) -> Option<Editor> {
+    let mut tags =
+        source.text.split('<').skip(1).filter(|tag| tag.starts_with(char::is_alphabetic));
+    let root = tags.next().and_then(|tag| tag.split(|c: char| !c.is_alphanumeric()).next());
+    match (root.filter(|_| is_markup(source)), extension(&source.name).as_str()) {
+        (Some("pnml"), _) => None,
+        (Some("project"), _) if tags.any(|tag| tag.starts_with("gspn")) => Some(Editor::GreatSpn),
+        (Some("workspaceElements"), _) | (_, "cpn") => Some(Editor::CpnTools),
+        (_, "pnpro") => Some(Editor::GreatSpn),
+        _ => None,
     }
 }
 

@@ -7,6 +7,8 @@ use std::path::PathBuf;
 pub struct Options {
     /// New values of constants, as pairs of a name and a literal.
     pub constants: Vec<(String, String)>,
+    /// The name of one of the file's nets.
+    pub net: Option<String>,
     pub matrix: Option<PathBuf>,
     /// Whether the files that are read get their hashes, which takes time on a large one.
     pub hashes: bool,

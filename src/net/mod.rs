@@ -2,6 +2,7 @@
 //! knows nothing of decision diagrams.
 
 mod code;
+mod drawing;
 mod firing;
 mod identifiers;
 mod interval;
@@ -15,6 +16,7 @@ mod tests;
 mod trace;
 
 pub use code::{Code, Flow, Occurrence, Visit};
+pub use drawing::{Depicts, Figure, Line, Page, node_id};
 pub use firing::{Marking, add_all, remove_all};
 pub use identifiers::Identifiers;
 pub use interval::Interval;
@@ -45,6 +47,8 @@ pub struct Net {
     pub scan: Option<ScanCycle>,
     /// Stands in for all guards and for the multisets of all arcs, which then say nothing.
     pub code: Option<std::sync::Arc<dyn Code>>,
+    /// The editor's pages, where a net with code was drawn on some.
+    pub pages: Vec<Page>,
 }
 
 /// Where an editor drew a node.

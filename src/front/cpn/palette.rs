@@ -1,0 +1,225 @@
+//! Numbers the values of a colour set, so that a marking is made of plain colours.
+//!
+//! An integer is its own number. A small set is numbered in its order, and becomes the sort that a
+//! symmetric net would have. Any other set numbers its values as they turn up, and for good.
+
+use std::fmt::{self, Debug};
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+
+use super::ml::{ColourSet, Compiler, MAX_INT, Machine, Outcome, Shape, Value};
+use crate::net::{BOOL, Colour, Constant, DOT, Notation, SortId, SortKind, Sorts};
+
+/// The most colours of a set that is listed.
+const MAX_LISTED: f64 = 100_000.0;
+/// A set that the net does not use is still a sort, for formulas, if it is no larger.
+const MAX_UNUSED: f64 = 1_000.0;
+
+#[derive(Debug)]
+pub struct Palette {
+    pub set: Arc<ColourSet>,
+    pub sort: SortId,
+    numbering: Numbering,
+}
+
+#[derive(Debug)]
+enum Numbering {
+    Integers { low: i64, high: i64 },
+    Listed(Table),
+    Open(RwLock<Table>),
+}
+
+/// Values by their numbers, and numbers by the values' hashes.
+#[derive(Debug, Default)]
+struct Table {
+    values: Vec<Value>,
+    numbers: HashTable<(u64, usize)>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Table {
+    fn hash(&self, value: &Value, machine: &mut Machine) -> Outcome<u64> {
+        let mut hasher = self.hasher.build_hasher();
+        feed(value, &mut hasher, machine).map(|()| hasher.finish())
+    }
+
+    fn find(&self, hash: u64, value: &Value) -> Option<Colour> {
+        let same = |&(known, at): &(u64, usize)| {
+            known == hash && self.values[at].compare(value, &mut { u64::MAX }).is_eq()
+        };
+        self.numbers.find(hash, same).map(|entry| entry.1 as Colour)
+    }
+
+    fn insert(&mut self, hash: u64, value: &Value) -> Colour {
+        self.find(hash, value).unwrap_or_else(|| {
+            self.numbers.insert_unique(hash, (hash, self.values.len()), |entry| entry.0);
+            self.values.push(value.clone());
+            self.values.len() as Colour - 1
+        })
+    }
+}
+
+/// A colour is no deeper than its colour set, but its parts may be shared, so each visit is paid.
+fn feed(value: &Value, hasher: &mut impl Hasher, machine: &mut Machine) -> Outcome<()> {
+    machine.spend(1)?;
+    match value {
+        Value::Real(number) => (number + 0.0).to_bits().hash(hasher),
+        Value::Text(text) => machine.spend(text.len() / 16).map(|()| text.hash(hasher))?,
+        Value::Record(fields) => fields.iter().try_for_each(|it| feed(it, hasher, machine))?,
+        Value::List(_) => value.items().try_for_each(|it| feed(it, hasher, machine))?,
+        Value::Tagged(..) => feed(value.carried(), hasher, machine)?,
+        _ => {}
+    }
+    value.int().hash(hasher);
+    Ok(())
+}
+
+impl Palette {
+    /// `None` for a value that is not in the set.
+    pub fn colour(&self, value: &Value, machine: &mut Machine) -> Outcome<Option<Colour>> {
+        match &self.numbering {
+            Numbering::Integers { low, high } => {
+                Ok(Some(value.int()).filter(|it| (low..=high).contains(&it)))
+            }
+            Numbering::Listed(table) => Ok(table.find(table.hash(value, machine)?, value)),
+            Numbering::Open(lock) => {
+                let table = lock.read().unwrap_or_else(PoisonError::into_inner);
+                let hash = table.hash(value, machine)?;
+                let known = table.find(hash, value);
+                drop(table);
+                if known.is_some() || !self.set.contains(value, machine)? {
+                    return Ok(known);
+                }
+                Ok(Some(lock.write().unwrap_or_else(PoisonError::into_inner).insert(hash, value)))
+            }
+        }
+    }
+
+    /// The value of a colour that [`Self::colour`] has given.
+    pub fn value(&self, colour: Colour) -> Value {
+        match &self.numbering {
+            Numbering::Integers { .. } => Value::Int(colour),
+            Numbering::Listed(table) => table.values[colour as usize].clone(),
+            Numbering::Open(lock) => {
+                lock.read().unwrap_or_else(PoisonError::into_inner).values[colour as usize].clone()
+            }
+        }
+    }
+
+    /// All colours, if they are few enough to be tried one by one.
+    pub fn colours(&self) -> Option<std::ops::RangeInclusive<Colour>> {
+        match &self.numbering {
+            Numbering::Integers { low, high } => {
+                ((high - low) < MAX_LISTED as i64).then_some(*low..=*high)
+            }
+            Numbering::Listed(table) => Some(0..=table.values.len() as Colour - 1),
+            Numbering::Open(_) => None,
+        }
+    }
+}
+
+/// The palettes of a net while it is read, and the sorts that they make.
+#[derive(Default)]
+pub struct Palettes {
+    sorts: Sorts,
+    all: Vec<Arc<Palette>>,
+    by_set: HashMap<*const ColourSet, usize>,
+}
+
+impl Palettes {
+    pub fn of(&mut self, set: &Arc<ColourSet>) -> Arc<Palette> {
+        if let Some(&at) = self.by_set.get(&Arc::as_ptr(set)) {
+            return self.all[at].clone();
+        }
+        let (numbering, kind) = match (&set.shape, listed(set)) {
+            (Shape::Int(bounds), _) => {
+                let [low, high] = bounds.unwrap_or([-MAX_INT, MAX_INT]);
+                (Numbering::Integers { low, high }, SortKind::Range { first: low, last: high })
+            }
+            (_, Some(table)) => {
+                let kind = self.kind_of_listed(set, &table.values);
+                (Numbering::Listed(table), kind)
+            }
+            (_, None) => (Numbering::Open(RwLock::default()), SortKind::Open),
+        };
+        let sort = match kind {
+            SortKind::Dot => DOT,
+            SortKind::Bool => BOOL,
+            kind => self.sorts.add(&set.name, &set.name, kind).expect("it has 1 to 2^60 colours"),
+        };
+        self.by_set.insert(Arc::as_ptr(set), self.all.len());
+        self.all.push(Arc::new(Palette { set: set.clone(), sort, numbering }));
+        self.all[self.all.len() - 1].clone()
+    }
+
+    /// Gives the sorts their further names, and the compiler that reads their colours.
+    pub fn into_sorts(mut self, compiler: Compiler) -> Sorts {
+        for (name, set) in compiler.colour_sets() {
+            if set.most_colours() <= MAX_UNUSED || self.by_set.contains_key(&Arc::as_ptr(set)) {
+                let sort = self.of(set).sort;
+                if self.sorts[sort].name != name {
+                    self.sorts.add_alias(sort, name);
+                }
+            }
+        }
+        let compiler = Arc::new(Mutex::new(compiler));
+        for palette in self.all {
+            let (sort, compiler) = (palette.sort, compiler.clone());
+            self.sorts.set_notation(sort, Some(Arc::new(MlNotation { palette, compiler })));
+        }
+        self.sorts
+    }
+
+    fn kind_of_listed(&mut self, set: &ColourSet, values: &[Value]) -> SortKind {
+        if let Shape::Record { parts, tuple: true } = &set.shape {
+            return SortKind::Product(parts.iter().map(|part| self.of(&part.set).sort).collect());
+        }
+        let names: Vec<_> = values.iter().map(|value| set.show(value)).collect();
+        match &set.shape {
+            Shape::Union(_) if names == ["()"] => SortKind::Dot,
+            Shape::Union(_) if names == ["false", "true"] => SortKind::Bool,
+            _ => SortKind::Enumeration(
+                names.into_iter().map(|name| Constant { id: name.clone(), name }).collect(),
+            ),
+        }
+    }
+}
+
+/// The table of a set that is small and not empty.
+fn listed(set: &ColourSet) -> Option<Table> {
+    let is_small = set.most_colours() <= MAX_LISTED && !matches!(set.shape, Shape::Int(_));
+    let (mut table, mut machine) = (Table::default(), Machine::default());
+    for value in is_small.then(|| set.all(&mut machine))?.ok()? {
+        table.insert(table.hash(&value, machine.begin()).ok()?, &value);
+    }
+    (!table.values.is_empty()).then_some(table)
+}
+
+struct MlNotation {
+    palette: Arc<Palette>,
+    compiler: Arc<Mutex<Compiler>>,
+}
+
+impl Notation for MlNotation {
+    fn name(&self, colour: Colour) -> String {
+        self.palette.set.show(&self.palette.value(colour))
+    }
+
+    fn colour(&self, text: &str) -> Result<Colour, String> {
+        let set = &self.palette.set;
+        let value = self.compiler.lock().unwrap_or_else(PoisonError::into_inner).value(text, set);
+        let colour = value.map_err(|fault| fault.cause).and_then(|value| {
+            self.palette.colour(&value, &mut Machine::default()).map_err(|abort| abort.to_string())
+        });
+        let refusal = format!("`{text}` is no colour of `{}`", set.name);
+        colour.map_err(|cause| format!("{refusal}: {cause}"))?.ok_or(refusal)
+    }
+}
+
+impl Debug for MlNotation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.palette.set.name)
+    }
+}
