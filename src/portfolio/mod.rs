@@ -1,10 +1,13 @@
 //! Which engines get which questions, and what share of the work.
 
+mod derived;
 mod lineup;
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+#[cfg(test)]
+pub use self::derived::DerivedNets;
 use self::lineup::{Contestant, Lineup};
 use crate::base::budget::Stop;
 use crate::base::error::{Error, ErrorKind, Result};

@@ -17,6 +17,9 @@ impl Technique {
     pub const STUBBORN_SETS: Self = Self("STUBBORN_SETS");
     pub const EXHAUSTIVE_SEARCH: Self = Self("EXHAUSTIVE_SEARCH");
     pub const LOCAL_SEARCH: Self = Self("LOCAL_SEARCH");
+    pub const STATE_EQUATION: Self = Self("STATE_EQUATION");
+    pub const STRUCTURAL_REDUCTION: Self = Self("STRUCTURAL_REDUCTION");
+    pub const SLICING: Self = Self("SLICING");
     pub const SELF_COVERING_RUN: Self = Self("SELF_COVERING_RUN");
 }
 

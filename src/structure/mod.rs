@@ -2,4 +2,9 @@
 
 pub mod domains;
 pub mod hints;
-mod unfold;
+pub mod pass;
+pub mod reduce;
+pub mod skeleton;
+pub mod slice;
+mod terms;
+pub mod unfold;

@@ -40,6 +40,7 @@ macro_rules! section {
 }
 
 pub mod kernel;
+pub mod linear;
 pub mod portfolio;
 pub mod symbolic;
 
@@ -55,6 +56,7 @@ section! {
         undivided_colours: u64 = 256, tried [1, 2, 4];
     }
     kernel: kernel::Kernel;
+    linear: linear::Linear;
     portfolio: portfolio::Portfolio;
     symbolic: symbolic::Symbolic;
 }

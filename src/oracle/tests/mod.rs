@@ -1,7 +1,10 @@
 //! What is asked of the engine.
 
+mod alone;
 mod constraints;
 mod constructed;
+mod derived;
+mod linear;
 mod spaces;
 mod traces;
 mod verdicts;

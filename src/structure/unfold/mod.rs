@@ -8,52 +8,77 @@ mod tests;
 use std::ops::Range;
 
 use self::survey::{Excess, colours_of};
-use crate::base::budget::Budget;
+use super::pass::Pass;
+use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
 use crate::base::meter::Meter;
+use crate::logic::Quantity;
 use crate::net::{
     Arc, ArcKind, Bag, Capacity, Colour, DOT, Fault, Identifiers, Marking, Multiset, Net, Place,
-    PlaceId, ScanCycle, Tokens, Transition,
+    PlaceId, ScanCycle, Step, Tokens, Trace, Transition, TransitionId,
 };
 
-/// The most places, and the most transitions, of an unfolded net.
+/// The most places, and the most transitions, of an unfolded net that is asked for.
 const MAX_NODES: usize = 1_000_000;
-const MAX_ARCS: usize = 8_000_000;
-const STEPS_BETWEEN_CHECKS: usize = 1024;
+const ARCS_PER_NODE: usize = 8;
+/// The work of giving a node its id and its name.
+const STEPS_PER_NAME: usize = 12;
+
+pub struct Unfolding {
+    plain: std::sync::Arc<Net>,
+    colours: Marking,
+    parts: Vec<Parts>,
+    /// For each coloured transition, those that it has become.
+    copies: Vec<Range<TransitionId>>,
+    /// For each plain transition, the binding that it stands for.
+    origins: Vec<Step>,
+}
 
 impl Net {
     /// Fails if the result would exceed a limit on its size.
     pub fn unfold(&self, budget: &Budget) -> Result<Net> {
-        let (colours, bindings) = survey::run(self, MAX_NODES, &mut Meter::new(budget))?.map_err(
-            |excess| match excess {
-                Excess::Places(id) => too_large(MAX_NODES, "places", &self.places[id].id),
-                Excess::Transitions(id) => {
-                    too_large(MAX_NODES, "transitions", &self.transitions[id].id)
-                }
-            },
-        )?;
-        let mut unfolder = Unfolder::new(self, colours);
-        for place in 0..self.places.len() {
-            budget.check()?;
+        let unfolding = Unfolding::new(self, MAX_NODES, &mut Meter::new(budget))??;
+        Ok(std::sync::Arc::unwrap_or_clone(unfolding.plain))
+    }
+}
+
+impl Unfolding {
+    /// The inner error tells where it got more than `limit` places or transitions.
+    pub fn new(net: &Net, limit: usize, meter: &mut Meter) -> Result<Result<Self>, Stop> {
+        let (colours, bindings) = match survey::run(net, limit, meter)? {
+            Ok(survey) => survey,
+            Err(Excess::Places(id)) => {
+                return Ok(Err(too_large(limit, "places", &net.places[id].id)));
+            }
+            Err(Excess::Transitions(id)) => {
+                return Ok(Err(too_large(limit, "transitions", &net.transitions[id].id)));
+            }
+        };
+        let mut unfolder = Unfolder::new(net, colours);
+        for place in 0..net.places.len() {
+            meter.spend(STEPS_PER_NAME * unfolder.colours[place].entries().len())?;
             unfolder.add_place(place);
         }
-        let mut copies = Vec::new();
-        for (transition, bindings) in self.transitions.iter().zip(bindings) {
-            let first = unfolder.plain.transitions.len();
+        let (mut copies, mut origins, mut arcs) = (Vec::new(), Vec::new(), 0);
+        for (id, (transition, bindings)) in net.transitions.iter().zip(bindings).enumerate() {
+            let first = origins.len();
             for binding in bindings {
-                if unfolder.plain.transitions.len().is_multiple_of(STEPS_BETWEEN_CHECKS) {
-                    budget.check()?;
+                let more = unfolder.add_transition(transition, &binding);
+                meter.spend(STEPS_PER_NAME + 2 * more)?;
+                arcs += more;
+                if arcs > ARCS_PER_NODE * limit {
+                    return Ok(Err(too_large(ARCS_PER_NODE * limit, "arcs", &transition.id)));
                 }
-                unfolder.add_transition(transition, &binding)?;
+                origins.push(Step { transition: id, binding: binding[..].into() });
             }
-            copies.push(first..unfolder.plain.transitions.len());
+            copies.push(first..origins.len());
         }
-        let Unfolder { mut plain, parts, .. } = unfolder;
+        let Unfolder { mut plain, parts, colours, .. } = unfolder;
         let unfolded = |places: &Vec<PlaceId>| {
             places.iter().flat_map(|&place| parts[place].by_colour.clone()).collect()
         };
-        plain.units = self.units.iter().map(unfolded).collect();
-        plain.scan = self.scan.as_ref().map(|scan| {
+        plain.units = net.units.iter().map(unfolded).collect();
+        plain.scan = net.scan.as_ref().map(|scan| {
             let faults = scan.faults.iter().flat_map(|fault| {
                 let copy = |transition| Fault { transition, message: fault.message.clone() };
                 copies[fault.transition].clone().map(copy)
@@ -61,7 +86,37 @@ impl Net {
             let (control, faults) = (unfolded(&scan.control), faults.collect());
             ScanCycle { control, period: scan.period, roles: Vec::new(), faults }
         });
-        Ok(plain)
+        Ok(Ok(Self { plain: plain.into(), colours, parts, copies, origins }))
+    }
+}
+
+impl Pass for Unfolding {
+    fn net(&self) -> &std::sync::Arc<Net> {
+        &self.plain
+    }
+
+    fn quantity(&self, quantity: Quantity) -> Vec<(i64, Quantity)> {
+        let place = quantity.place();
+        let parts = colours_of(&self.colours[place]).zip(self.parts[place].by_colour.clone());
+        let factor = |colour: Colour| match quantity {
+            Quantity::Tokens(_) => 1,
+            Quantity::TokensOf(_, wanted) => (colour == wanted).into(),
+            Quantity::ColourOf(_) => colour,
+        };
+        parts
+            .map(|(colour, part)| (factor(colour), Quantity::Tokens(part)))
+            .filter(|it| it.0 != 0)
+            .collect()
+    }
+
+    fn transitions(&self, transition: TransitionId) -> Vec<TransitionId> {
+        self.copies[transition].clone().collect()
+    }
+
+    fn lift(&self, _: &Net, trace: &Trace, meter: &mut Meter) -> Result<Option<Trace>, Stop> {
+        meter.spend(trace.steps.len())?;
+        let steps = trace.steps.iter().map(|step| self.origins[step.transition].clone()).collect();
+        Ok(Some(Trace { steps, ..trace.clone() }))
     }
 }
 
@@ -84,7 +139,6 @@ struct Unfolder<'a> {
     plain: Net,
     parts: Vec<Parts>,
     ids: Identifiers,
-    arcs: usize,
 }
 
 impl<'a> Unfolder<'a> {
@@ -102,7 +156,7 @@ impl<'a> Unfolder<'a> {
             ids.take(&place.id);
         }
         let plain = Net { name: net.name.clone(), ..Net::default() };
-        Self { net, colours, needs_total, plain, parts: Vec::new(), ids, arcs: 0 }
+        Self { net, colours, needs_total, plain, parts: Vec::new(), ids }
     }
 
     fn add_place(&mut self, id: PlaceId) {
@@ -135,15 +189,13 @@ impl<'a> Unfolder<'a> {
         self.parts.push(Parts { by_colour, total });
     }
 
-    fn add_transition(&mut self, transition: &Transition, binding: &[Colour]) -> Result<()> {
+    /// Returns the number of its arcs.
+    fn add_transition(&mut self, transition: &Transition, binding: &[Colour]) -> usize {
         let mut arcs = Vec::new();
         for arc in &transition.arcs {
             self.unfold_arc(arc, binding, &mut arcs);
         }
-        self.arcs += arcs.len();
-        if self.arcs > MAX_ARCS {
-            return Err(too_large(MAX_ARCS, "arcs", &transition.id));
-        }
+        let count = arcs.len();
         let Transition { id, name, priority, position, .. } = transition;
         let mut plain = Transition { arcs, priority: *priority, ..Transition::default() };
         if binding.is_empty() {
@@ -159,7 +211,7 @@ impl<'a> Unfolder<'a> {
             plain.name = format!("{name}[{}]", pairs.join(", "));
         }
         self.plain.transitions.push(plain);
-        Ok(())
+        count
     }
 
     fn unfold_arc(&self, arc: &Arc, binding: &[Colour], arcs: &mut Vec<Arc>) {

@@ -1,0 +1,98 @@
+//! Puts a question to a derived net, and brings the answer and its run back.
+
+use std::sync::Arc;
+
+use crate::base::error::{Error, Result};
+use crate::base::meter::Meter;
+use crate::base::settings::Settings;
+use crate::logic::{Explanation, Formula, Logic, Paths, Property, Valuation};
+use crate::net::{BindingSearch, Ending, Net, Trace};
+use crate::portfolio::Portfolio;
+use crate::question::{Answer, Need, Question};
+use crate::structure::pass::{Pass, Rewriter, Support};
+
+/// The formulas of a question.
+pub fn formulas(question: &Question) -> Vec<&Arc<Formula>> {
+    match question {
+        Question::Holds(property) => property.fairness.iter().chain([&property.formula]).collect(),
+        Question::Reachable(goal) => vec![goal],
+        _ => Vec::new(),
+    }
+}
+
+pub fn support(net: &Net, question: &Question) -> Support {
+    let sum = if let Question::Maximum(sum) = question { &sum[..] } else { &[] };
+    Support::new(net, formulas(question), sum)
+}
+
+/// The question as it is put to the pass's net.
+pub fn rewritten(question: &Question, pass: &dyn Pass) -> Option<Question> {
+    let mut rewriter = Rewriter::new(pass);
+    Some(match question {
+        Question::Holds(property) => Question::Holds(Property {
+            formula: rewriter.formula(&property.formula)?,
+            fairness: property
+                .fairness
+                .iter()
+                .map(|it| rewriter.formula(it))
+                .collect::<Option<_>>()?,
+            ..property.clone()
+        }),
+        Question::Reachable(goal) => Question::Reachable(rewriter.formula(goal)?),
+        Question::Maximum(sum) => Question::Maximum(rewriter.sum(sum)?.into()),
+        _ => return None,
+    })
+}
+
+/// Runs all the engines on the net. The run, if one is wanted and found, is one of that net.
+pub fn ask(
+    net: &Arc<Net>,
+    question: &Question,
+    wants_run: bool,
+    settings: &Settings,
+    meter: &mut Meter,
+) -> Result<Answer> {
+    let mut portfolio = Portfolio { derives: false, ..Portfolio::new(net, settings) };
+    let mut ledger = portfolio.ledger();
+    let (id, mut heard) = (ledger.pose(question.clone(), Need::Required, wants_run), None);
+    portfolio.run(ledger, meter, &mut |_, answered, answer| {
+        if answered == id {
+            heard = Some(answer);
+        }
+    })?;
+    let mut answer = heard.ok_or_else(|| Error::internal("a settled question has no answer"))?;
+    let property = match question {
+        Question::Holds(property) if property.logic == Logic::Ctl => property.clone(),
+        Question::Reachable(goal) if answer.is_true() => {
+            Property::new("", Formula::Finally(Paths::Some, goal.clone()))
+        }
+        _ => return Ok(answer),
+    };
+    if let Some(diagram) = portfolio.diagram().filter(|_| wants_run && answer.run.is_none())
+        && let Explanation::Run(run) = diagram.explain(&property)?
+    {
+        answer.run = Some(run);
+    }
+    Ok(answer)
+}
+
+/// The lifted run, if the plain firing rule accepts it and it still shows what it should.
+pub fn replayed(
+    net: &Net,
+    question: &Question,
+    mut run: Trace,
+    meter: &mut Meter,
+) -> Result<Option<Trace>> {
+    meter.spend(4 * run.steps.len())?;
+    run.shortest = false;
+    let replay = |run: &Trace| run.replay(net, |_, _| {});
+    let last = match (replay(&run), run.ending) {
+        (Ok(last), _) => last,
+        // A place that was left out may grow in a loop, or shrink in a pump.
+        (Err(_), Ending::Loop(_) | Ending::Pump(_)) => return Ok(None),
+        (Err(cause), _) => return Err(Error::internal(format!("a lifted run fails: {cause}"))),
+    };
+    let Question::Reachable(goal) = question else { return Ok(Some(run)) };
+    let reached = Valuation::new(net, &BindingSearch::new(net), &last).of(goal) == Some(true);
+    Ok(reached.then_some(run))
+}
