@@ -37,7 +37,7 @@ mod question;
 mod report;
 mod structure;
 
-pub use api::{Count, Limits, Net, Property, StateSpace, Trace};
+pub use api::{Count, Limits, Net, Property, Simulation, StateSpace, Trace};
 pub use base::error::{Error, ErrorKind};
 #[doc(hidden)]
 pub use cli::main as command_line;

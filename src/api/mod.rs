@@ -1,6 +1,7 @@
 //! The public library. Its types hide the engine, so that the engine is free to change.
 
 mod loader;
+mod simulate;
 
 use std::fmt::{self, Debug, Display};
 use std::path::Path;
@@ -23,12 +24,13 @@ use crate::logic::{self, Explanation};
 use crate::net;
 use crate::report::text::write_trace;
 pub use loader::Loader;
+pub use simulate::Simulation;
 
 /// A Petri net, read from PNML or compiled from a PLC program in Structured Text.
 #[derive(Clone, Debug)]
 pub struct Net {
     net: Arc<net::Net>,
-    warnings: Vec<String>,
+    model: Arc<Model>,
 }
 
 impl Net {
@@ -49,14 +51,14 @@ impl Net {
     }
 
     fn read(source: &Source) -> Result<Self> {
-        let Model { net, warnings, .. } =
+        let model =
             Model::read(source, Inputs::new(false), &Options::default(), &Budget::unlimited())?;
-        Ok(Self { net, warnings })
+        Ok(Self { net: model.net.clone(), model: Arc::new(model) })
     }
 
     /// What was ignored or assumed in reading the net.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.model.warnings
     }
 
     /// Reads one CTL formula about this net. Its text is also its name.

@@ -12,6 +12,7 @@ mod memory;
 mod options;
 mod replay;
 mod session;
+mod simulate;
 mod states;
 mod watchdog;
 
@@ -45,6 +46,8 @@ enum Command {
     Check(check::Check),
     /// Count the reachable markings
     States(states::States),
+    /// Play a table of inputs on a PLC program, a scan for each row
+    Simulate(simulate::Simulate),
     /// Play the traces of a saved result by the firing rule alone
     Replay(replay::Replay),
     /// Write a net or a program as standard PNML, DOT or SVG
@@ -70,6 +73,7 @@ fn run(command: Command) -> Result<Status> {
     match command {
         Command::Check(command) => command.run(),
         Command::States(command) => command.run(),
+        Command::Simulate(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Mcc(command) => command.run(),
         Command::Convert(command) => command.run(),

@@ -9,6 +9,7 @@ use clap::Args;
 use super::memory;
 use crate::api::Loader;
 use crate::base::budget::Budget;
+use crate::base::duration::nanoseconds;
 use crate::base::error::Result;
 use crate::base::settings::{EngineChoice, Levels, Order, Settings, Strategy};
 use crate::front::model::Model;
@@ -78,12 +79,34 @@ pub struct Program {
     /// A cause-and-effect matrix to check the program against
     #[arg(long, value_name = "FILE.csv")]
     pub matrix: Option<PathBuf>,
+    /// Another source file of the program, or a folder of them; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub with: Vec<PathBuf>,
+    /// The program or function block to check, alone
+    #[arg(long, value_name = "NAME")]
+    pub top: Option<String>,
+    /// Replace or supply the task's interval, as in T#20ms
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    pub scan_time: Option<Duration>,
+    /// Make a variable, element or array an input, optionally in a range, as in level=0..100
+    #[arg(id = "free", long = "input", value_name = "NAME[=LO..HI]")]
+    pub inputs: Vec<String>,
+    /// Make every variable that is read and never assigned an input
+    #[arg(long)]
+    pub infer_inputs: bool,
+    /// Let integers wrap around as in C, where they would overflow
+    #[arg(long)]
+    pub wrap: bool,
+    /// The rounds after which a loop that counts to no limit is reported as endless [default: 64]
+    #[arg(long, value_name = "N")]
+    pub loop_bound: Option<usize>,
 }
 
 impl Program {
     /// The files that [`Self::load`] reads.
     pub fn inputs<'a>(&'a self, net: &'a Path) -> Vec<&'a Path> {
-        [net].into_iter().chain(self.matrix.as_deref()).collect()
+        let with = self.with.iter().map(PathBuf::as_path);
+        [net].into_iter().chain(self.matrix.as_deref()).chain(with).collect()
     }
 
     /// Reads NET, with these options if it is a program.
@@ -102,7 +125,18 @@ impl Program {
         if let Some(matrix) = &self.matrix {
             loader = loader.matrix(matrix);
         }
-        loader
+        if let Some(name) = &self.top {
+            loader = loader.top(name);
+        }
+        if let Some(time) = self.scan_time {
+            loader = loader.scan_time(time);
+        }
+        if let Some(rounds) = self.loop_bound {
+            loader = loader.loop_bound(rounds);
+        }
+        loader = self.with.iter().fold(loader, Loader::with);
+        loader = self.inputs.iter().fold(loader, Loader::input);
+        loader.infer_inputs(self.infer_inputs).wrap(self.wrap)
     }
 }
 
@@ -113,6 +147,12 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         }
         _ => Err("expected a number of seconds, as in 60 or 0.5"),
     }
+}
+
+/// As in `T#20ms`, or `20ms`.
+fn time(text: &str) -> Result<Duration, &'static str> {
+    let literal = text.split_once('#').map_or(text, |(_, literal)| literal);
+    Ok(Duration::from_nanos(nanoseconds(literal.trim())? as u64))
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

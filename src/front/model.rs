@@ -8,8 +8,8 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::front::inputs::{Input, Inputs};
 use crate::front::naming::SharedNames;
-use crate::front::options::{Assumption, Options};
-use crate::front::plc::{Controller, Matrix};
+use crate::front::options::{Assumption, Options, ProgramOptions};
+use crate::front::plc::{self, Controller, Matrix, Sources};
 use crate::front::{cpn, pnml, pnpro};
 use crate::net::{Marking, Net};
 
@@ -26,12 +26,28 @@ pub struct Model {
     pub assumptions: Vec<Assumption>,
     /// The net's own file first.
     pub inputs: Vec<Input>,
+    pub program: Option<Arc<Program>>,
+}
+
+/// What a net was compiled from.
+#[derive(Debug)]
+pub struct Program {
+    pub sources: Sources,
+    /// For each transition, the statement and the conditions that it stands for: each as an index
+    /// into the sources' files, and a line from 1.
+    pub lines: Vec<Vec<(usize, usize)>>,
 }
 
 impl Model {
-    /// `-` is standard input.
+    /// `-` is standard input, and a folder is a PLC project.
     pub fn load(path: &Path, options: &Options, budget: &Budget) -> Result<Self> {
         let mut inputs = Inputs::new(options.hashes);
+        if path.is_dir() {
+            let files: Result<_> =
+                plc::files_in(path)?.iter().map(|file| inputs.read(file)).collect();
+            let model = Self::of_program((files?, true), &mut inputs, options, budget)?;
+            return Ok(model.completed(inputs, options));
+        }
         let source = inputs.read(path)?;
         Self::read(&source, inputs, options, budget)
     }
@@ -45,7 +61,7 @@ impl Model {
     ) -> Result<Self> {
         let (editor, constants) = (editor_of(source), &options.constants);
         let refuse = |cause| Err(Error::input(format!("{}: {cause}", source.name)));
-        let mut model = match editor {
+        let model = match editor {
             None | Some(Editor::CpnTools) if options.net.is_some() => {
                 return refuse(
                     "--net chooses among the nets of a GreatSPN project, and this is none",
@@ -54,31 +70,64 @@ impl Model {
             Some(_) if options.matrix.is_some() => {
                 return refuse("--matrix needs a PLC program, and this is a net");
             }
+            _ if options.program != ProgramOptions::default()
+                && (editor.is_some() || !is_program(source)?) =>
+            {
+                return refuse(
+                    "--with, --top, --scan-time, --input, --infer-inputs, --wrap and --loop-bound \
+                     need a PLC program, and this is a net",
+                );
+            }
             Some(Editor::CpnTools) => cpn::read(source, &mut inputs, constants, budget)?.into(),
             Some(Editor::GreatSpn) => {
                 pnpro::read(source, options.net.as_deref(), constants, budget)?.into()
             }
-            None if is_program(source)? => Self::of_program(source, &mut inputs, options)?,
+            None if is_program(source)? => {
+                Self::of_program((vec![source.clone()], false), &mut inputs, options, budget)?
+            }
             None => Self::of_pnml(source, options, budget)?,
         };
+        Ok(model.completed(inputs, options))
+    }
+
+    /// Adds what is the same for all formats.
+    fn completed(mut self, inputs: Inputs, options: &Options) -> Self {
         let chosen = options.net.iter().map(|name| format!("the net `{name}` is chosen"));
-        model.assumptions.extend(chosen.map(|text| Assumption::new("net", text)));
+        self.assumptions.extend(chosen.map(|text| Assumption::new("net", text)));
         // A matrix shares the net of its program, whose names all differ.
-        if let Some(net) = Arc::get_mut(&mut model.net) {
-            model.shared_names = SharedNames::tell_apart(net);
+        if let Some(net) = Arc::get_mut(&mut self.net) {
+            self.shared_names = SharedNames::tell_apart(net);
         }
         let constants = options.constants.iter().map(|(name, value)| {
             Assumption::new("constant", format!("`{name}` is set to `{value}`"))
         });
-        model.assumptions.splice(..0, constants);
-        Ok(Self { inputs: inputs.read, ..model })
+        self.assumptions.splice(..0, constants);
+        Self { inputs: inputs.read, ..self }
     }
 
-    fn of_program(source: &Source, inputs: &mut Inputs, options: &Options) -> Result<Self> {
+    /// `files` are the main one, or those of a folder. The options may name more.
+    fn of_program(
+        (mut files, is_folder): (Vec<Source>, bool),
+        inputs: &mut Inputs,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Self> {
+        for path in &options.program.with {
+            let paths = if path.is_dir() { plc::files_in(path)? } else { vec![path.clone()] };
+            for path in paths {
+                let is_same =
+                    |known: &Source| same_file::is_same_file(&known.name, &path).unwrap_or(false);
+                if !files.iter().any(is_same) {
+                    files.push(inputs.read(&path)?);
+                }
+            }
+        }
         let matrix = options.matrix.as_ref().map(|path| inputs.read(path)).transpose()?;
-        let Controller { net, warnings, matrix } =
-            Controller::compile(source, &options.constants, matrix.as_ref())?;
-        Ok(Self { net, matrix, warnings, ..Self::default() })
+        let sources = Sources { files, is_folder, options: options.clone() };
+        let Controller { net, lines, warnings, assumptions, matrix } =
+            sources.compile(matrix.as_ref(), budget)?;
+        let program = Some(Arc::new(Program { sources, lines }));
+        Ok(Self { net, matrix, warnings, assumptions, program, ..Self::default() })
     }
 
     fn of_pnml(source: &Source, options: &Options, budget: &Budget) -> Result<Self> {
@@ -132,12 +181,10 @@ pub fn is_markup(source: &Source) -> bool {
 }
 
 fn is_program(source: &Source) -> Result<bool> {
-    let mut words = source.text.split(|c: char| !c.is_alphanumeric() && c != '_');
     match extension(&source.name).as_str() {
-        "st" => Ok(true),
+        _ if is_markup(source) => Ok(plc::is_program(source)),
         "pnml" | "xml" | "tapn" => Ok(false),
-        _ if is_markup(source) => Ok(false),
-        _ if words.any(|word| word.eq_ignore_ascii_case("program")) => Ok(true),
+        known if plc::EXTENSIONS.contains(&known) || plc::is_program(source) => Ok(true),
         _ if source.text.trim().is_empty() => {
             Err(Error::input(format!("{}: the file is empty", source.name)))
         }

@@ -1,6 +1,7 @@
 //! What a user can say about how a file is read, and what a result must then tell of it.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// The options of all readers. A reader refuses one that does not apply to its format.
 #[derive(Clone, Debug, Default)]
@@ -10,8 +11,23 @@ pub struct Options {
     /// The name of one of the file's nets.
     pub net: Option<String>,
     pub matrix: Option<PathBuf>,
+    pub program: ProgramOptions,
     /// Whether the files that are read get their hashes, which takes time on a large one.
     pub hashes: bool,
+}
+
+/// The options that only a PLC program takes.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ProgramOptions {
+    /// Further sources.
+    pub with: Vec<PathBuf>,
+    pub top: Option<String>,
+    pub scan_time: Option<Duration>,
+    /// Each as `NAME` or `NAME=LOW..HIGH`.
+    pub inputs: Vec<String>,
+    pub infer_inputs: bool,
+    pub wrap: bool,
+    pub loop_bound: Option<usize>,
 }
 
 /// A setting that bears on the verdicts, and that the files alone do not show.

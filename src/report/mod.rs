@@ -17,4 +17,4 @@ pub mod wording;
 pub use html::html;
 pub use outcome::{Outcome, Status, Written};
 pub use runs::runs;
-pub use vcd::vcd;
+pub use vcd::{vcd, vcd_of_run};

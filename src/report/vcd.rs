@@ -12,7 +12,7 @@ use super::outcome::Outcome;
 use super::runs::{Run, runs};
 use super::waveform::{self, Sample, Shape, Signal};
 use crate::base::error::{Error, Result};
-use crate::net::{Colour, Identifiers, Net, ScanCycle};
+use crate::net::{Colour, Identifiers, Net, ScanCycle, Trace};
 
 const UNITS: [(u128, TimescaleUnit); 3] =
     [(1_000_000, TimescaleUnit::MS), (1_000, TimescaleUnit::US), (1, TimescaleUnit::NS)];
@@ -33,14 +33,22 @@ struct Dump<'a> {
 
 /// Fails for a net with no scan cycle.
 pub fn vcd(outcome: &Outcome) -> Result<Vec<u8>> {
-    let net = &*outcome.net;
+    dump(&outcome.net, &runs(outcome))
+}
+
+/// As [`vcd`], for a simulated run.
+pub fn vcd_of_run(net: &Net, trace: &Trace) -> Result<Vec<u8>> {
+    dump(net, &[Run { name: "run".into(), verdict: None, trace }])
+}
+
+fn dump(net: &Net, runs: &[Run]) -> Result<Vec<u8>> {
     let scan = net.scan.as_ref().ok_or_else(|| {
         Error::input("--vcd needs a controller, and this net has no scan cycle; try --report")
     })?;
     let mut bytes = Vec::new();
     let signals = waveform::signals(net, scan);
     let mut dump = Dump { net, signals, writer: Writer::new(&mut bytes) };
-    dump.write(scan, &runs(outcome)).map_err(Error::internal)?;
+    dump.write(scan, runs).map_err(Error::internal)?;
     Ok(bytes)
 }
 

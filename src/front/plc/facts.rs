@@ -1,11 +1,35 @@
 //! What is known of each variable's value at one point of a scan, as an interval.
 
+use hashbrown::HashMap;
+
+use super::program::Step;
 use super::term::{self, VariableId};
-use crate::net::{Comparison, Expr, Interval, Sorts};
+use crate::net::{Arithmetic, Comparison, Expr, Interval, Sorts};
 
 /// The least interval that holds both.
 pub fn hull(one: Interval, other: Interval) -> Interval {
     Interval { low: one.low.min(other.low), high: one.high.max(other.high) }
+}
+
+pub fn overlap(one: Interval, other: Interval) -> Option<Interval> {
+    let (low, high) = (one.low.max(other.low), one.high.min(other.high));
+    (low <= high).then_some(Interval { low, high })
+}
+
+pub fn within(inner: Interval, outer: Interval) -> bool {
+    outer.low <= inner.low && inner.high <= outer.high
+}
+
+/// The least modulus by which a value wraps around in a type.
+pub const LEAST_WIDTH: i64 = 1 << 8;
+
+/// The ways that have come to one point from a common start.
+pub struct Join {
+    /// The length of the trail at that start.
+    pub mark: usize,
+    ways: usize,
+    /// For each changed variable, its values and the number of ways that changed it.
+    ends: HashMap<VariableId, (Interval, usize)>,
 }
 
 pub struct Facts {
@@ -29,6 +53,58 @@ impl Facts {
         if self.intervals[variable] != interval {
             self.trail.push((variable, std::mem::replace(&mut self.intervals[variable], interval)));
         }
+    }
+
+    /// Makes room for one more variable.
+    pub fn push(&mut self, interval: Interval) {
+        self.intervals.push(interval);
+    }
+
+    /// What holds of a new variable from the start of the scan, so that no undoing takes it back.
+    pub fn replace(&mut self, variable: VariableId, interval: Interval) {
+        self.intervals[variable] = interval;
+    }
+
+    pub fn fork(&self) -> Join {
+        Join { mark: self.mark(), ways: 0, ends: HashMap::new() }
+    }
+
+    /// Adds the present facts to the join, as one way.
+    pub fn arrive(&self, join: &mut Join) {
+        let mut changed: Vec<_> = self.trail[join.mark..].iter().map(|change| change.0).collect();
+        changed.sort_unstable();
+        changed.dedup();
+        for variable in changed {
+            let (all, count) = join.ends.entry(variable).or_insert((self.intervals[variable], 0));
+            (*all, *count) = (hull(*all, self.intervals[variable]), *count + 1);
+        }
+        join.ways += 1;
+    }
+
+    /// Goes on with what holds on all ways of the join. False if there is none.
+    pub fn merge(&mut self, join: Join) -> bool {
+        self.undo(join.mark);
+        for (variable, (values, count)) in join.ends {
+            let unchanged = self.intervals[variable];
+            self.set(variable, if count < join.ways { hull(values, unchanged) } else { values });
+        }
+        join.ways > 0
+    }
+
+    /// Follows a step, for the runs whose stores stay within `ranges`. False if there is none.
+    pub fn step(&mut self, step: &Step, ranges: &[Interval]) -> bool {
+        let mut join = self.fork();
+        for case in &step.cases {
+            let is_possible = self.assume(&case.guard);
+            let stored = (case.stores.iter())
+                .map(|(id, value)| Some((*id, overlap(self.interval(value), ranges[*id])?)));
+            if let Some(stored) = stored.collect::<Option<Vec<_>>>().filter(|_| is_possible) {
+                stored.into_iter().for_each(|(id, values)| self.set(id, values));
+                self.arrive(&mut join);
+            }
+            self.undo(join.mark);
+        }
+        self.merge(join)
     }
 
     pub fn mark(&self) -> usize {
@@ -74,6 +150,15 @@ impl Facts {
         low <= high
     }
 
+    /// A value that is to wrap around, without the remainder, if it never passes the end.
+    fn unwrapped(&self, term: &Expr) -> Option<Expr> {
+        let (value, modulus) = term::by_power_of_two(term, Arithmetic::Modulo)?;
+        let Interval { low, high } = self.interval(value);
+        let turns = low.div_euclid(modulus);
+        (modulus >= LEAST_WIDTH && turns == high.div_euclid(modulus))
+            .then(|| term::by(value.clone(), Arithmetic::Subtract, turns * modulus))
+    }
+
     /// The term with a constant for each part whose value is known.
     pub fn simplify(&self, term: &Expr) -> Expr {
         let simplified = match term {
@@ -83,7 +168,8 @@ impl Facts {
                 term::compare(*comparison, self.simplify(left), self.simplify(right))
             }
             Expr::Arithmetic(operator, left, right) => {
-                term::arithmetic(*operator, self.simplify(left), self.simplify(right))
+                let whole = term::arithmetic(*operator, self.simplify(left), self.simplify(right));
+                self.unwrapped(&whole).unwrap_or(whole)
             }
             leaf => leaf.clone(),
         };

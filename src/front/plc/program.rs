@@ -1,18 +1,27 @@
-//! A flat program: checked, with every call inlined and every name resolved.
+//! The typed control-flow graph that every language becomes: checked, with every call inlined,
+//! every loop unrolled, every array taken apart and every name resolved.
+//!
+//! It is kept as nested statements. Control only moves forward, so a scan always ends.
 
 use std::time::Duration;
 
 use hashbrown::HashMap;
 
-use super::term::{FALSE, TRUE, VariableId};
+use super::lexer::MAX_NUMBER;
+use super::term::{TRUE, VariableId};
 use crate::net::{Expr, Interval, Role};
+
+/// An index into [`Program::checks`].
+pub type CheckId = usize;
+/// Names a block. A block's label is greater than those of the blocks around it.
+pub type Label = usize;
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub name: String,
-    /// The name of its source, for the messages of faults.
-    pub file: String,
-    /// The scan time, if a configuration gives it.
+    /// The names of its sources.
+    pub files: Vec<String>,
+    /// The scan time, if it is known.
     pub period: Option<Duration>,
     pub enumerations: Vec<Enumeration>,
     pub variables: Vec<Variable>,
@@ -20,29 +29,57 @@ pub struct Program {
     pub ranges: Vec<Interval>,
     /// The type's values, for the variables whose range was narrowed.
     pub declared: HashMap<VariableId, Interval>,
+    /// What an input is sampled from, where the program may store more in it than that.
+    pub sampled: HashMap<VariableId, Interval>,
+    pub checks: Vec<Check>,
     pub body: Vec<Statement>,
 }
 
+/// A line of one of [`Program::files`]. Line 0 is for what the compiler adds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Site {
+    pub file: usize,
+    pub line: usize,
+}
+
+/// A variable holds the rank of a value.
 #[derive(Clone, Debug)]
 pub struct Enumeration {
     pub name: String,
     pub values: Vec<String>,
+    /// What each value is as an integer. They rise.
+    pub numbers: Vec<i64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Bool,
-    Integer,
-    /// Of constants only.
+    Integer(Width),
+    /// In milliseconds.
     Time,
     /// An index into [`Program::enumerations`].
     Enumeration(usize),
+    /// One of the intervals that this enumeration names.
+    Real(usize),
+    /// A constant time, in nanoseconds. No variable has this type.
+    Duration,
+    /// A constant REAL, as the bits of an `f64`. No variable has this type.
+    Decimal,
+}
+
+/// An elementary type of integers or bit strings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Width {
+    pub bits: u32,
+    pub is_signed: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Variable {
-    /// As formulas name it: `horn`, `delay.Q`.
+    /// As formulas name it: `horn`, `delay.Q`, `table[1,2].x`.
     pub name: String,
+    /// A second name, such as that of a global with its list.
+    pub alias: Option<String>,
     pub of: Type,
     pub initial: i64,
     pub role: Role,
@@ -53,14 +90,21 @@ pub struct Variable {
 pub enum Statement {
     Step(Step),
     Branch(Vec<Arm>),
+    Block(Label, Vec<Statement>),
+    /// Goes to the end of a block around it.
+    Leave(Label, Site),
+    /// With the condition under which it fails.
+    Check(CheckId, Expr),
 }
 
 #[derive(Clone, Debug)]
 pub struct Step {
-    pub line: usize,
+    pub site: Site,
     pub cases: Vec<Case>,
-    /// If this is the call of a timer, its count and the offset of the call in the source.
-    pub timer: Option<(VariableId, usize)>,
+    /// No store can overflow, although the variables' ranges may not show that.
+    pub fits: bool,
+    /// If this is the call of a timer that counts its calls, its count.
+    pub timer: Option<VariableId>,
 }
 
 #[derive(Clone, Debug)]
@@ -74,9 +118,18 @@ pub struct Case {
 #[derive(Clone, Debug)]
 pub struct Arm {
     pub name: &'static str,
-    pub line: usize,
+    pub site: Site,
     pub guard: Expr,
     pub body: Vec<Statement>,
+}
+
+/// A run-time error, or a point on which controllers differ, that a run may come to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Check {
+    pub site: Site,
+    /// What the net calls the error, which stops the run. `None` for a caveat, which stops nothing.
+    pub fault: Option<&'static str>,
+    pub text: String,
 }
 
 impl Program {
@@ -90,34 +143,104 @@ impl Program {
     pub fn with_body(&self, body: Vec<Statement>) -> Self {
         Self {
             name: self.name.clone(),
-            file: self.file.clone(),
+            files: self.files.clone(),
             period: self.period,
             enumerations: self.enumerations.clone(),
             variables: self.variables.clone(),
             ranges: self.ranges.clone(),
             declared: self.declared.clone(),
+            sampled: self.sampled.clone(),
+            checks: self.checks.clone(),
             body,
         }
     }
 
     /// The scans that a time in nanoseconds takes, rounded up; `None` without a scan time.
     pub fn scans(&self, time: i64) -> Option<i64> {
-        Some((time as u128).div_ceil(self.period?.as_nanos()) as i64)
+        Some((time.max(0) as u128).div_ceil(self.period?.as_nanos()) as i64)
+    }
+
+    /// How a message starts that is about the site.
+    pub fn place(&self, site: Site) -> String {
+        format!("{}:{}", self.files[site.file], site.line)
+    }
+
+    /// How the name of a node ends that stands for the site.
+    pub fn tag(&self, site: Site) -> String {
+        format!("L{}", site.line)
+    }
+}
+
+impl Width {
+    /// The type of a number that is written without one. It takes that of what it meets.
+    pub const LITERAL: Self = Self::signed(0);
+    pub const DINT: Self = Self::signed(32);
+
+    pub const fn signed(bits: u32) -> Self {
+        Self { bits, is_signed: true }
+    }
+
+    pub const fn unsigned(bits: u32) -> Self {
+        Self { bits, is_signed: false }
+    }
+
+    /// Its values, as far as our numbers go.
+    pub fn range(self) -> Interval {
+        let size = match self.bits {
+            1..=32 => 1 << (self.bits - u32::from(self.is_signed)),
+            _ => MAX_NUMBER,
+        };
+        Interval { low: if self.is_signed { -size } else { 0 }, high: size - 1 }
+    }
+
+    /// The type in which C computes with it.
+    pub fn promoted(self) -> Self {
+        if self.bits < 32 { Self::DINT } else { self }
+    }
+
+    pub fn name(self) -> String {
+        let size = ["S", "", "D", "L"][(self.bits.max(8).ilog2() - 3) as usize];
+        format!("{}{size}INT", if self.is_signed { "" } else { "U" })
+    }
+}
+
+impl Variable {
+    /// One that starts at 0.
+    pub fn new(name: String, of: Type, role: Role) -> Self {
+        Self { name, alias: None, of, initial: 0, role }
     }
 }
 
 impl Statement {
-    /// Leaves out the arms that are never taken.
-    pub fn branch(mut arms: Vec<Arm>) -> Self {
-        arms.retain(|arm| arm.guard != FALSE);
-        Self::Branch(arms)
+    pub fn site(&self, program: &Program) -> Site {
+        match self {
+            Self::Step(step) => step.site,
+            Self::Branch(arms) => arms.first().map(|arm| arm.site).unwrap_or_default(),
+            Self::Block(_, body) => body.first().map(|it| it.site(program)).unwrap_or_default(),
+            Self::Leave(_, site) => *site,
+            Self::Check(id, _) => program.checks[*id].site,
+        }
     }
 
-    pub fn line(&self) -> usize {
-        match self {
-            Self::Step(step) => step.line,
-            Self::Branch(arms) => arms.first().map_or(0, |arm| arm.line),
-        }
+    /// The statements directly inside it.
+    pub fn inner(&self) -> impl Iterator<Item = &Self> {
+        let (arms, body): (&[Arm], &[Self]) = match self {
+            Self::Branch(arms) => (arms, &[]),
+            Self::Block(_, body) => (&[], body),
+            _ => (&[], &[]),
+        };
+        arms.iter().flat_map(|arm| &arm.body).chain(body)
+    }
+}
+
+impl Step {
+    pub fn new(site: Site, cases: Vec<Case>) -> Self {
+        Self { site, cases, fits: false, timer: None }
+    }
+
+    /// One whose stores cannot overflow.
+    pub fn fitting(site: Site, cases: Vec<Case>) -> Self {
+        Self { fits: true, ..Self::new(site, cases) }
     }
 }
 

@@ -1,23 +1,43 @@
-//! A program as it is written. Names are tokens, so that every message can point at its cause.
-
-use hashbrown::HashSet;
+//! A project as it is written, in whichever language. Names are tokens, so that every message can
+//! point at its cause. What cannot be read or is not supported stays in the tree as a [`Cause`].
 
 use super::lexer::Token;
+use crate::base::error::Error;
 use crate::net::{Arithmetic, Comparison};
 
 /// How deep brackets, statements, instances and calls may nest, all counted together.
 pub const MAX_NESTING: usize = 100;
 
-pub struct File<'a> {
-    pub types: Vec<Declaration<'a>>,
-    pub units: Vec<Unit<'a>>,
-    pub task: Option<Task<'a>>,
+/// Why something is refused. It is cheap to make, since most are in units that never run.
+#[derive(Clone, Debug)]
+pub struct Cause<'a> {
+    pub at: Token<'a>,
+    pub text: String,
 }
 
-/// What the configuration says.
+/// All sources together.
+#[derive(Default)]
+pub struct Project<'a> {
+    pub types: Vec<Declaration<'a>>,
+    pub units: Vec<Unit<'a>>,
+    pub globals: Vec<GlobalList<'a>>,
+    pub tasks: Vec<Task<'a>>,
+}
+
+pub struct GlobalList<'a> {
+    /// What may stand before the variables' names, as in `GVL.start`. May be empty.
+    pub name: &'a str,
+    pub declarations: Vec<Declaration<'a>>,
+}
+
 pub struct Task<'a> {
-    pub program: Token<'a>,
-    pub interval: Expression<'a>,
+    pub name: Token<'a>,
+    /// `None` for a task that runs freely, or on an event.
+    pub interval: Option<Expression<'a>>,
+    /// The name of each instance, and of its program, in the order in which they run.
+    pub programs: Vec<(Token<'a>, Token<'a>)>,
+    /// These keep the task from being the top, though not its programs alone.
+    pub causes: Vec<Cause<'a>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,67 +50,143 @@ pub enum UnitKind {
 pub struct Unit<'a> {
     pub kind: UnitKind,
     pub name: Token<'a>,
-    /// A function's result comes first, as an output with the function's name.
+    /// A function's result, if it has one, is an output with the function's name.
     pub declarations: Vec<Declaration<'a>>,
     pub body: Vec<Statement<'a>>,
+    pub actions: Vec<(Token<'a>, Vec<Statement<'a>>)>,
+    /// The names of its methods and properties, which are refused where they are used.
+    pub methods: Vec<Token<'a>>,
+    /// These keep the whole unit from being used.
+    pub causes: Vec<Cause<'a>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
     Input,
     Output,
+    InOut,
     Memory,
     Temporary,
     Constant,
+    /// Names a global, and stands in for it if no source declares that.
+    External,
 }
 
-/// Of types or of variables.
+/// Of types, of variables, or of a structure's members.
+#[derive(Clone)]
 pub struct Declaration<'a> {
     pub names: Vec<Token<'a>>,
     pub section: Section,
     pub of: TypeName<'a>,
-    pub initial: Option<Expression<'a>>,
+    pub initial: Option<Initial<'a>>,
+    pub address: Option<Token<'a>>,
+    pub edge: Option<Edge>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edge {
+    Rising,
+    Falling,
+}
+
+#[derive(Clone)]
 pub enum TypeName<'a> {
     Named(Token<'a>),
-    Subrange(Token<'a>, Expression<'a>, Expression<'a>),
-    Enumeration(Vec<Token<'a>>),
+    Subrange(Token<'a>, Box<Bounds<'a>>),
+    /// Each value, with its number if that is written.
+    Enumeration(Vec<(Token<'a>, Option<Expression<'a>>)>),
+    Array(Vec<Bounds<'a>>, Box<TypeName<'a>>),
+    Structure(Vec<Declaration<'a>>),
+    Unsupported(Cause<'a>),
 }
 
+/// The first and the last.
+pub type Bounds<'a> = [Expression<'a>; 2];
+
+#[derive(Clone)]
+pub enum Initial<'a> {
+    Value(Expression<'a>),
+    /// The elements of an array in order, each with how often it is repeated.
+    Elements(Token<'a>, Vec<(Option<Expression<'a>>, Option<Initial<'a>>)>),
+    /// Members or elements by name.
+    Parts(Token<'a>, Vec<(Selector<'a>, Initial<'a>)>),
+}
+
+#[derive(Clone)]
 pub enum Statement<'a> {
     Assign(Path<'a>, Expression<'a>),
     Call(Call<'a>),
     /// The first token, each condition with its statements, and those after `ELSE`.
     If(Token<'a>, Vec<(Expression<'a>, Vec<Self>)>, Vec<Self>),
     Case(Expression<'a>, Vec<(Vec<Label<'a>>, Vec<Self>)>, Vec<Self>),
+    Loop(Token<'a>, Box<Repetition<'a>>, Vec<Self>),
+    Jump(Token<'a>, Jump),
+    Unsupported(Cause<'a>),
 }
 
-/// A variable, after the instances that lead to it. Never empty.
-pub type Path<'a> = Vec<Token<'a>>;
+#[derive(Clone)]
+pub enum Repetition<'a> {
+    For { counter: Path<'a>, bounds: Box<Bounds<'a>>, step: Option<Box<Expression<'a>>> },
+    While(Expression<'a>),
+    Until(Expression<'a>),
+}
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Jump {
+    Exit,
+    Continue,
+    Return,
+}
+
+/// A name or a direct address, and the way from it to one of its parts.
+#[derive(Clone)]
+pub struct Path<'a> {
+    pub root: Token<'a>,
+    pub selectors: Vec<Selector<'a>>,
+}
+
+#[derive(Clone)]
+pub enum Selector<'a> {
+    /// A name, or the number of a bit.
+    Member(Token<'a>),
+    Index(Vec<Expression<'a>>),
+    Dereference(Token<'a>),
+}
+
+#[derive(Clone)]
 pub struct Label<'a> {
     pub first: Expression<'a>,
     pub last: Option<Expression<'a>>,
 }
 
+#[derive(Clone)]
 pub struct Call<'a> {
-    pub name: Token<'a>,
-    /// Either all have names or none has.
+    pub callee: Path<'a>,
+    /// Either all have names or none has, `EN` aside.
     pub inputs: Vec<(Option<Token<'a>>, Expression<'a>)>,
-    /// Each `output => variable`.
-    pub outputs: Vec<(Token<'a>, Path<'a>)>,
+    pub outputs: Vec<Output<'a>>,
 }
 
+/// `name => target`, or `NOT name => target`.
+#[derive(Clone)]
+pub struct Output<'a> {
+    pub name: Token<'a>,
+    pub is_negated: bool,
+    pub target: Path<'a>,
+}
+
+#[derive(Clone)]
 pub struct Expression<'a> {
     /// Its first token.
     pub start: Token<'a>,
     pub form: Form<'a>,
 }
 
+#[derive(Clone)]
 pub enum Form<'a> {
     Truth(bool),
     Number(i64),
+    Real(f64),
     /// In nanoseconds.
     Time(i64),
     Path(Path<'a>),
@@ -102,6 +198,7 @@ pub enum Form<'a> {
     Sign(bool, Box<Expression<'a>>),
     /// Operators applied from left to right. A list, so that a long rung is not a deep tree.
     Chain(Box<Expression<'a>>, Vec<(Token<'a>, Operator, Expression<'a>)>),
+    Unsupported(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,54 +206,125 @@ pub enum Operator {
     Or,
     Xor,
     And,
+    /// These two skip their right operand where the left decides.
+    OrElse,
+    AndThen,
     Compare(Comparison),
     Arithmetic(Arithmetic),
+    Power,
+}
+
+impl<'a> Cause<'a> {
+    pub fn new(at: Token<'a>, text: impl Into<String>) -> Self {
+        Self { at, text: text.into() }
+    }
+}
+
+impl From<Cause<'_>> for Error {
+    fn from(cause: Cause) -> Self {
+        cause.at.error(cause.text)
+    }
 }
 
 impl<'a> Unit<'a> {
-    pub fn inputs(&self) -> Vec<&'a str> {
-        let inputs = self.declarations.iter().filter(|declared| declared.section == Section::Input);
-        inputs.flat_map(|declared| &declared.names).map(|name| name.text).collect()
+    pub fn new(kind: UnitKind, name: Token<'a>) -> Self {
+        let (declarations, body, actions, methods, causes) = Default::default();
+        Self { kind, name, declarations, body, actions, methods, causes }
+    }
+
+    /// Each name with its declaration.
+    pub fn names(&self) -> impl Iterator<Item = (Token<'a>, &Declaration<'a>)> {
+        (self.declarations.iter()).flat_map(|of| of.names.iter().map(move |&name| (name, of)))
+    }
+
+    /// What a call may give, in the order in which it does so without names.
+    pub fn parameters(&self) -> Vec<&'a str> {
+        let given =
+            self.names().filter(|it| matches!(it.1.section, Section::Input | Section::InOut));
+        given.map(|(name, _)| name.text).collect()
     }
 
     /// The value of a function whose only statement assigns its result.
     pub fn formula(&self) -> Option<&Expression<'a>> {
         match &self.body[..] {
-            [Statement::Assign(to, value)] if to.len() == 1 && to[0].is(self.name.text) => {
-                Some(value)
-            }
+            [Statement::Assign(to, value)] if to.name()?.spells(self.name.text) => Some(value),
             _ => None,
         }
     }
+}
 
-    /// The keys of the names that some assignment starts with.
-    pub fn assigned_names(&self) -> HashSet<String> {
-        let (mut names, mut lists) = (HashSet::new(), vec![&self.body]);
-        while let Some(list) = lists.pop() {
-            for statement in list {
-                match statement {
-                    Statement::Assign(target, _) => names.extend([target[0].key()]),
-                    Statement::Call(_) => {}
-                    Statement::If(_, arms, otherwise) => {
-                        lists.extend(arms.iter().map(|arm| &arm.1).chain([otherwise]));
-                    }
-                    Statement::Case(_, arms, otherwise) => {
-                        lists.extend(arms.iter().map(|arm| &arm.1).chain([otherwise]));
-                    }
-                }
-            }
+impl<'a> Declaration<'a> {
+    pub fn new(name: Token<'a>, section: Section, of: TypeName<'a>) -> Self {
+        Self { names: vec![name], section, of, initial: None, address: None, edge: None }
+    }
+}
+
+impl<'a> Initial<'a> {
+    pub fn start(&self) -> Token<'a> {
+        match self {
+            Self::Value(value) => value.start,
+            Self::Elements(start, _) | Self::Parts(start, _) => *start,
         }
-        names
+    }
+}
+
+impl<'a> Path<'a> {
+    pub fn new(root: Token<'a>) -> Self {
+        Self { root, selectors: Vec::new() }
+    }
+
+    /// The root, if nothing follows it.
+    pub fn name(&self) -> Option<Token<'a>> {
+        self.selectors.is_empty().then_some(self.root)
+    }
+}
+
+impl<'a> Call<'a> {
+    /// The last name of what is called, which is that of a function after its library's.
+    pub fn name(&self) -> Token<'a> {
+        match self.callee.selectors.last() {
+            Some(Selector::Member(name)) => *name,
+            _ => self.callee.root,
+        }
+    }
+}
+
+impl<'a> From<Path<'a>> for Expression<'a> {
+    fn from(path: Path<'a>) -> Self {
+        Self { start: path.root, form: Form::Path(path) }
+    }
+}
+
+impl<'a> Expression<'a> {
+    /// Whether this expression, or one anywhere inside it, passes the test.
+    pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        let in_path = |path: &Path<'a>| {
+            path.selectors.iter().any(|selector| match selector {
+                Selector::Index(indices) => indices.iter().any(|index| index.any(test)),
+                _ => false,
+            })
+        };
+        test(self)
+            || match &self.form {
+                Form::Path(path) => in_path(path),
+                Form::Typed(inner) | Form::Not(inner) | Form::Sign(_, inner) => inner.any(test),
+                Form::Call(call) => call.inputs.iter().any(|(_, input)| input.any(test)),
+                Form::Chain(first, links) => {
+                    first.any(test) || links.iter().any(|link| link.2.any(test))
+                }
+                _ => false,
+            }
     }
 }
 
 impl<'a> Statement<'a> {
     pub fn start(&self) -> Token<'a> {
         match self {
-            Self::Assign(target, _) => target[0],
-            Self::Call(call) => call.name,
-            Self::If(start, ..) => *start,
+            Self::Assign(target, _) => target.root,
+            Self::Call(call) => call.callee.root,
+            Self::If(start, ..) | Self::Loop(start, ..) | Self::Jump(start, _) => *start,
             Self::Case(selector, ..) => selector.start,
+            Self::Unsupported(cause) => cause.at,
         }
     }
 }

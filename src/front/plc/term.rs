@@ -4,7 +4,8 @@
 //! condition is a constant or comparisons joined by `And` and `Or`, with no `Not`. So a condition's
 //! conjuncts show at a glance what it says of each variable.
 
-use crate::net::{Arithmetic, Comparison, Expr};
+use super::lexer::MAX_NUMBER;
+use crate::net::{Arithmetic, Comparison, Expr, Interval};
 
 /// An index into a program's variables.
 pub type VariableId = usize;
@@ -71,10 +72,52 @@ pub fn compare(comparison: Comparison, left: Expr, right: Expr) -> Expr {
         (left @ Expr::Number(_), right) => compare(comparison.mirrored(), right, left),
         (left, Expr::Number(constant)) => {
             let (base, offset) = split_offset(left);
-            Expr::compare(comparison, base, Expr::Number(constant - offset))
+            let constant = constant - offset;
+            let undivided = compare_dividend(comparison, &base, constant);
+            undivided.unwrap_or_else(|| Expr::compare(comparison, base, Expr::Number(constant)))
         }
         (left, right) => Expr::compare(comparison, left, right),
     }
+}
+
+/// A comparison of some bits that were shifted down, as one of the bits where they stand.
+fn compare_dividend(comparison: Comparison, term: &Expr, constant: i64) -> Option<Expr> {
+    let (dividend, divisor) = by_power_of_two(term, Arithmetic::Divide)?;
+    by_power_of_two(dividend, Arithmetic::Modulo)?;
+    let least = constant.checked_mul(divisor).filter(|least| least.abs() <= MAX_NUMBER)?;
+    let from = |bound| compare(Comparison::AtLeast, dividend.clone(), Expr::Number(bound));
+    let (reached, passed) = (from(least), from(least + divisor));
+    Some(match comparison {
+        Comparison::AtLeast => reached,
+        Comparison::Less => not(&reached),
+        Comparison::Greater => passed,
+        Comparison::AtMost => not(&passed),
+        Comparison::Equal => and([reached, not(&passed)]),
+        Comparison::Unequal => or([not(&reached), passed]),
+    })
+}
+
+/// The operands, if the term applies this operator with a power of two on the right.
+pub fn by_power_of_two(term: &Expr, wanted: Arithmetic) -> Option<(&Expr, i64)> {
+    match term {
+        Expr::Arithmetic(operator, left, right) if *operator == wanted => match **right {
+            Expr::Number(power) if power > 0 && power.count_ones() == 1 => Some((left, power)),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// The condition that the term, whose values lie within `values`, is outside `range`.
+pub fn outside(term: &Expr, values: Interval, range: Interval) -> Expr {
+    let beyond = |comparison: Comparison, worst, limit| match comparison.holds(worst, limit) {
+        true => compare(comparison, term.clone(), Expr::Number(limit)),
+        false => FALSE,
+    };
+    or([
+        beyond(Comparison::Less, values.low, range.low),
+        beyond(Comparison::Greater, values.high, range.high),
+    ])
 }
 
 /// Compares two conditions, false being less than true. Each may be written twice.
@@ -91,15 +134,15 @@ pub fn compare_conditions(comparison: Comparison, left: &Expr, right: &Expr) -> 
     or([when(true), when(false)])
 }
 
-/// A divisor is positive. A quotient or remainder is only used where its dividend is not negative.
+/// A divisor is positive, and a remainder is never negative.
 pub fn arithmetic(operator: Arithmetic, left: Expr, right: Expr) -> Expr {
     match (operator, left, right) {
         (_, Expr::Number(left), Expr::Number(right)) => Expr::Number(match operator {
             Arithmetic::Add => left + right,
             Arithmetic::Subtract => left - right,
             Arithmetic::Multiply => left.saturating_mul(right),
-            Arithmetic::Divide => left / right,
-            Arithmetic::Modulo => left % right,
+            Arithmetic::Divide => left.div_euclid(right),
+            Arithmetic::Modulo => left.rem_euclid(right),
         }),
         (Arithmetic::Add, term, Expr::Number(amount))
         | (Arithmetic::Add, Expr::Number(amount), term) => plus(term, amount),
@@ -114,6 +157,19 @@ pub fn plus(term: Expr, amount: i64) -> Expr {
     match offset + amount {
         0 => base,
         sum => Expr::Arithmetic(Arithmetic::Add, Box::new(base), Box::new(Expr::Number(sum))),
+    }
+}
+
+pub fn negated(term: Expr) -> Expr {
+    arithmetic(Arithmetic::Subtract, Expr::Number(0), term)
+}
+
+/// The operator with a constant on its right.
+pub fn by(term: Expr, operator: Arithmetic, constant: i64) -> Expr {
+    match (operator, constant) {
+        (Arithmetic::Multiply | Arithmetic::Divide, 1) => term,
+        (Arithmetic::Modulo, 1) => Expr::Number(0),
+        _ => arithmetic(operator, term, Expr::Number(constant)),
     }
 }
 

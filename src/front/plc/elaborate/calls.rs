@@ -1,273 +1,311 @@
-//! Inlines the calls of function blocks and functions.
+//! Calls that are statements: of instances, programs and actions. Also what all calls share.
 
-use hashbrown::{HashMap, HashSet};
-
-use super::Elaborator;
-use super::scope::{Meaning, Owner, ScopeId, Value};
-use crate::base::error::Result;
-use crate::front::plc::blocks::{Instance, MAX_PRESET};
+use super::access::usable;
+use super::declarations::not_given;
+use super::objects::{Object, Owner, ScopeId, Value};
+use super::pass::{Elaborator, Result, unknown};
+use crate::front::plc::blocks::Block;
+use crate::front::plc::causes;
 use crate::front::plc::lexer::Token;
-use crate::front::plc::program::{Step, Type};
-use crate::front::plc::syntax::{Call, Expression, Section, Unit, UnitKind};
-use crate::front::plc::term;
+use crate::front::plc::program::Type;
+use crate::front::plc::syntax::{
+    Call, Cause, Expression, Form, Output, Section, Selector, Statement, Unit,
+};
+use crate::front::plc::term::{self, TRUE};
 use crate::net::Expr;
 
-/// An argument up to this size is written into a function's body in place of its input.
-const MAX_INLINE_SIZE: usize = 8;
-
-const UNSUPPORTED_FUNCTIONS: [&str; 7] = ["MOVE", "MUX", "SHL", "SHR", "SQRT", "ADR", "REF"];
-
 /// Each argument, after the position of its input.
-type Arguments<'c, 'a> = Vec<(usize, &'c Expression<'a>)>;
+pub type Arguments<'a> = Vec<(usize, &'a Expression<'a>)>;
 
 impl<'a> Elaborator<'a> {
-    /// A call that is a statement.
-    pub(super) fn call(&mut self, scope: ScopeId, call: &Call<'a>) -> Result<()> {
-        let known = self.scopes[scope].names.get(&call.name.key());
-        let Some(&Meaning::Instance(instance)) = known.map(|binding| &binding.meaning) else {
-            return self.call_function(scope, call).map(drop);
-        };
-        match &self.scopes[instance].owner {
-            Owner::Unit(unit) => self.call_user_block(scope, call, instance, unit)?,
-            Owner::Standard(block) => {
-                let called = self.call_standard_block(scope, call, block.clone())?;
-                self.scopes[instance].owner = Owner::Standard(called);
-                self.scopes[instance].called = true;
-            }
-            Owner::File => unreachable!("the file is no instance"),
-        }
-        for (name, path) in &call.outputs {
-            let output = self.member(instance, *name)?;
-            if output.section != Section::Output {
-                return Err(self.error(*name, format!("`{}` is no output", name.text)));
-            }
-            let target = self.target(scope, path)?;
-            let of = self.program.variables[target].of;
-            let term = self.require(*name, self.read(*name, output)?, of)?;
-            self.store(path[0], target, term)?;
-        }
-        Ok(())
-    }
-
-    fn arguments<'c>(&mut self, call: &'c Call<'a>, inputs: &[&str]) -> Result<Arguments<'c, 'a>> {
-        self.grow(call.name, inputs.len())?;
-        let by_position = call.inputs.first().is_some_and(|(name, _)| name.is_none());
-        if by_position && call.inputs.len() != inputs.len() {
-            let (name, inputs) = (call.name.text, inputs.join(", "));
-            let cause = format!("without names, `{name}` needs exactly its inputs: ({inputs})");
-            return Err(self.error(call.name, cause));
-        }
-        let mut open: HashMap<_, _> =
-            inputs.iter().map(|input| input.to_ascii_uppercase()).zip(0..).collect();
-        let arguments = call.inputs.iter().enumerate().map(|(position, (name, value))| {
-            let Some(name) = *name else { return Ok((position, value)) };
-            match open.remove(&name.key()) {
-                Some(position) => Ok((position, value)),
-                None if inputs.iter().any(|input| name.is(input)) => {
-                    Err(self.error(name, format!("`{}` is given twice", name.text)))
+    pub fn call(&mut self, scope: ScopeId, call: &'a Call<'a>) -> Result<'a, ()> {
+        let (root, name) = (call.callee.root, call.name());
+        let callee = match call.callee.selectors.split_last() {
+            None => {
+                if let Some((action, body)) = self.action(scope, name) {
+                    self.arguments(call, &[] as &[&str])?;
+                    return self.run_part(scope, action, body, name);
                 }
-                None => {
-                    let (of, inputs) = (call.name.text, inputs.join(", "));
-                    let cause = format!("`{of}` has no input `{}`; it has ({inputs})", name.text);
-                    Err(self.error(name, cause))
+                let is_function = self.catalog.unit(&name.key()).is_some()
+                    || self.standard_function(&name.key()).is_some();
+                match self.look_up(scope, name)? {
+                    Some(instance @ Object::Instance(_)) => instance,
+                    Some(Object::Unsupported(cause)) if !is_function => {
+                        return Err((*cause).clone());
+                    }
+                    _ => return self.call_function(scope, call, None).map(drop),
                 }
             }
-        });
-        arguments.collect()
-    }
-
-    /// An argument for each input, in the order of the inputs.
-    pub(super) fn all_arguments<'c>(
-        &mut self,
-        call: &'c Call<'a>,
-        inputs: &[&str],
-    ) -> Result<Vec<&'c Expression<'a>>> {
-        let given: HashMap<_, _> = self.arguments(call, inputs)?.into_iter().collect();
-        let argument = |(position, input)| {
-            given.get(&position).copied().ok_or_else(|| {
-                let rule = "a standard block or function gets all its arguments in every call";
-                self.error(call.name, format!("`{input}` is missing: {rule}"))
-            })
+            Some((Selector::Member(_), [])) if self.is_library(scope, root)? => {
+                return self.call_function(scope, call, None).map(drop);
+            }
+            Some((Selector::Member(_), before))
+                if !before.is_empty() || self.look_up(scope, root)?.is_some() =>
+            {
+                let owner = self.follow(scope, root, before, true)?;
+                if matches!(owner.sample(), &Object::Instance(it) if self.has_entry(it, name)) {
+                    return self
+                        .across(name, &owner, |inner, it| inner.call_entry(scope, call, it));
+                }
+                usable(self.select(scope, &owner, name)?)?
+            }
+            _ => self.resolve(scope, &call.callee)?,
         };
-        inputs.iter().enumerate().map(argument).collect()
+        self.across(name, &callee, |inner, callee| match callee {
+            &Object::Instance(instance) => inner.call_instance(scope, call, instance, None),
+            _ => {
+                Err(Cause::new(name, format!("`{}` is no instance of a function block", name.text)))
+            }
+        })
     }
 
-    fn call_standard_block(
+    /// Whether the name before a dot can only be that of a library, which is then ignored.
+    pub fn is_library(&mut self, scope: ScopeId, name: Token<'a>) -> Result<'a, bool> {
+        let is_list = self.catalog.globals.iter().any(|global| name.spells(global.list));
+        Ok(!is_list && self.look_up(scope, name)?.is_none())
+    }
+
+    fn action(&self, scope: ScopeId, name: Token) -> Option<(Token<'a>, &'a [Statement<'a>])> {
+        let found =
+            self.scopes[scope].unit()?.actions.iter().find(|action| action.0.spells(name.text));
+        found.map(|(name, body)| (*name, &body[..]))
+    }
+
+    /// Whether the name is an action of the instance, or says which timer or counter it is.
+    fn has_entry(&self, instance: ScopeId, name: Token) -> bool {
+        let is_standard = matches!(self.scopes[instance].owner, Owner::Standard(_));
+        self.action(instance, name).is_some()
+            || (is_standard && Block::named(&name.key()).is_some())
+    }
+
+    fn call_entry(
         &mut self,
         scope: ScopeId,
-        call: &Call<'a>,
-        mut instance: Instance,
-    ) -> Result<Instance> {
-        let (block, at) = (instance.block, call.name);
-        let mut arguments = self.all_arguments(call, block.inputs())?;
-        if let Some(written) = arguments.pop_if(|_| block.has_preset()) {
-            let preset = self.preset(scope, written, block.is_timer())?;
-            if instance.preset.is_some_and(|earlier| earlier != preset) {
-                let cause = format!("the preset of `{}` must be the same in every call", at.text);
-                return Err(self.error(written.start, cause));
-            }
-            instance.set_preset(&mut self.program, preset);
+        call: &'a Call<'a>,
+        of: &Object<'a>,
+    ) -> Result<'a, ()> {
+        let (&Object::Instance(instance), name) = (of, call.name()) else { return Ok(()) };
+        if let (Owner::Standard(index), Some((block, _))) =
+            (self.scopes[instance].owner, Block::named(&name.key()))
+        {
+            self.specialise(name, index, block)?;
         }
-        let conditions = arguments.iter().map(|input| self.typed(scope, input, Type::Bool));
-        let cases = instance.call(&conditions.collect::<Result<Vec<_>>>()?);
-        let timer = block.is_timer().then_some((instance.first, at.at));
-        self.emit(at, Step { line: at.line, cases, timer })?;
-        Ok(instance)
+        self.call_instance(scope, call, instance, self.action(instance, name))
     }
 
-    /// In scans for a timer, else in counts.
-    fn preset(&mut self, scope: ScopeId, written: &Expression<'a>, is_time: bool) -> Result<i64> {
-        let preset = if is_time {
-            let time = self.constant(scope, written, Type::Time)?;
-            self.program
-                .scans(time)
-                .ok_or_else(|| self.error(written.start, crate::front::plc::NO_SCAN_TIME))?
-        } else {
-            self.constant(scope, written, Type::Integer)?
-        };
-        if !(0..=MAX_PRESET).contains(&preset) {
-            let unit = if is_time { "scans" } else { "counts" };
-            let cause = format!("a preset must be from 0 to {MAX_PRESET} {unit}, not {preset}");
-            return Err(self.error(written.start, cause));
+    /// The inputs are set, the block or its action runs if it is enabled, and the outputs are copied.
+    fn call_instance(
+        &mut self,
+        scope: ScopeId,
+        call: &'a Call<'a>,
+        instance: ScopeId,
+        action: Option<(Token<'a>, &'a [Statement<'a>])>,
+    ) -> Result<'a, ()> {
+        let (at, owner) = (call.name(), self.scopes[instance].owner);
+        let unit = self.scopes[instance].unit();
+        let enabled = self.enabled(scope, call, unit)?;
+        let mut inputs = Vec::new();
+        match owner {
+            Owner::Unit(unit) => self.set_inputs(scope, call, instance, unit)?,
+            Owner::Standard(index) => {
+                inputs = self.standard_inputs(scope, call, instance, index)?
+            }
+            Owner::Project => {}
         }
-        Ok(preset)
+        let is_own = unit.is_some_and(|unit| unit.names().any(|it| it.0.spells("ENO")));
+        let report = Some(self.scopes[instance].names["ENO"].object.clone())
+            .filter(|_| !is_own || enabled != TRUE);
+        self.scopes[instance].is_called = true;
+        let ran = self.either(at, enabled, |inner, is_enabled| {
+            if let Some(report) = &report {
+                inner.assign(at, report, Value::condition(term::truth(is_enabled)))?;
+            }
+            match owner {
+                Owner::Unit(unit) if is_enabled => {
+                    let (name, body) = action.unwrap_or((unit.name, &unit.body));
+                    inner.run(instance, name, body, at)
+                }
+                Owner::Standard(index) if is_enabled => inner.step_standard(at, index, &inputs),
+                _ => Ok(()),
+            }
+        });
+        for (name, _) in
+            unit.iter().flat_map(|unit| unit.names()).filter(|it| it.1.section == Section::InOut)
+        {
+            self.rebind(instance, name.text, not_given(name));
+        }
+        ran?;
+        call.outputs.iter().try_for_each(|output| self.copy_output(scope, instance, output))
+    }
+
+    pub fn rebind(&mut self, scope: ScopeId, name: &str, object: Object<'a>) {
+        if let Some(binding) = self.scopes[scope].names.get_mut(&name.to_ascii_uppercase()) {
+            binding.object = object;
+        }
+    }
+
+    /// The condition after `EN`. An input of that name that the unit declares is an ordinary one.
+    pub fn enabled(
+        &mut self,
+        scope: ScopeId,
+        call: &'a Call<'a>,
+        unit: Option<&Unit>,
+    ) -> Result<'a, Expr> {
+        let given = call.inputs.iter().find(|input| input.0.is_some_and(|name| name.spells("EN")));
+        let Some((_, written)) = given else { return Ok(TRUE) };
+        if unit.is_some_and(|unit| {
+            unit.parameters().iter().any(|name| name.eq_ignore_ascii_case("EN"))
+        }) {
+            self.differences.insert("a unit that declares an input `EN` runs whatever that is");
+            return Ok(TRUE);
+        }
+        let value = self.typed(scope, written, Type::Bool)?;
+        let is_disturbed = call.inputs.iter().any(|input| self.disturbs(&input.1));
+        Ok(if is_disturbed { self.pinned(written.start, value)? } else { value }.term)
     }
 
     /// The inputs are set one after the other, as they are written.
-    fn call_user_block(
+    fn set_inputs(
         &mut self,
         scope: ScopeId,
-        call: &Call<'a>,
+        call: &'a Call<'a>,
         instance: ScopeId,
         unit: &'a Unit<'a>,
-    ) -> Result<()> {
-        let inputs = unit.inputs();
-        self.grow(call.name, unit.declarations.len() / 16)?;
-        let mut delays = HashMap::new();
-        for (position, argument) in self.arguments(call, &inputs)? {
-            let key = inputs[position].to_ascii_uppercase();
-            if let Meaning::Variable(input) = self.scopes[instance].names[&key].meaning {
-                let term = self.typed(scope, argument, self.program.variables[input].of)?;
-                self.store(argument.start, input, term)?;
-            } else {
-                delays.insert(key, self.constant(scope, argument, Type::Time)?);
-            }
-        }
-        for key in inputs.iter().map(|input| input.to_ascii_uppercase()) {
-            let binding = self.scopes[instance].names.get_mut(&key);
-            if let Some(Meaning::Delay { default, given }) = binding.map(|b| &mut b.meaning) {
-                let delay = delays.get(&key).copied().unwrap_or(*default);
-                if *given.get_or_insert(delay) != delay {
-                    let cause = "an input of type TIME must get the same constant in every call";
-                    return Err(self.error(call.name, cause));
-                }
-            }
-        }
-        self.run(instance, unit, call.name)
-    }
-
-    pub(super) fn call_function(&mut self, scope: ScopeId, call: &Call<'a>) -> Result<Value> {
-        let (at, key) = (call.name, call.name.key());
-        let is_own = self.units.contains_key(&key);
-        let standard = if is_own { None } else { self.call_standard_function(scope, call)? };
-        let value = match standard {
-            Some(value) => value,
-            None => self.call_own_function(scope, call, self.function(scope, at)?)?,
+    ) -> Result<'a, ()> {
+        let names = unit.parameters();
+        self.grow(call.name(), unit.declarations.len() / 16)?;
+        let arguments = self.arguments(call, &names)?;
+        let binding = |it: &Self, position: usize| {
+            it.scopes[instance].names[&names[position].to_ascii_uppercase()].clone()
         };
-        match call.outputs.first() {
-            Some((name, _)) => {
-                Err(self.error(*name, "a function has no outputs beside its result"))
-            }
-            None => Ok(value),
-        }
-    }
-
-    fn call_own_function(
-        &mut self,
-        scope: ScopeId,
-        call: &Call<'a>,
-        unit: &'a Unit<'a>,
-    ) -> Result<Value> {
-        let at = call.name;
-        let own = self.open_scope(unit, at, format!("{}.L{}.", unit.name.text, at.line))?;
-        self.scopes[own].called = true;
-        self.checked.insert(unit.name.key());
-        let formula = unit.formula();
-        let mut changing = unit.assigned_names();
-        if formula.is_some() {
-            changing.remove(&unit.name.key());
-        }
-        self.bind_locals(scope, call, (own, unit), &changing)?;
-        let Some(formula) = formula else {
-            self.run(own, unit, at)?;
-            return self.read(at, self.resolve(own, &[unit.name])?);
-        };
-        // The result needs no variable, unless it may overflow.
-        let data = self.data_type(own, &unit.declarations[0])?;
-        let mut term = self.within(unit, at, |inner| inner.typed(own, formula, data.of))?;
-        if !data.holds(self.interval(&term)) {
-            term = self.in_scratch(formula.start, unit.name.text, data, term)?;
-        }
-        Ok(Value { term, of: data.of })
-    }
-
-    /// Declares a function's names in the scope of one call. Only those that change, or whose
-    /// argument is large or may overflow, become variables.
-    fn bind_locals(
-        &mut self,
-        caller: ScopeId,
-        call: &Call<'a>,
-        (own, unit): (ScopeId, &'a Unit<'a>),
-        changing: &HashSet<String>,
-    ) -> Result<()> {
-        let inputs = unit.inputs();
-        let arguments = self.arguments(call, &inputs)?.into_iter();
-        let arguments: HashMap<_, _> = arguments.map(|(at, value)| (inputs[at], value)).collect();
-        for declaration in unit.declarations.iter().filter(|d| d.section != Section::Constant) {
-            let data = self.data_type(own, declaration)?;
-            for &name in &declaration.names {
-                let argument = arguments.get(name.text);
-                let term = match argument {
-                    Some(argument) => self.typed(caller, argument, data.of)?,
-                    None => Expr::Number(data.initial),
-                };
-                let is_small = term::size(&term) <= MAX_INLINE_SIZE;
-                if is_small && data.holds(self.interval(&term)) && !changing.contains(&name.key()) {
-                    let value = Meaning::Value(Value { term, of: data.of });
-                    self.bind(own, name, declaration.section, value)?;
-                    continue;
+        for &(position, argument) in &arguments {
+            let input = binding(self, position);
+            match (input.section, &input.object) {
+                (Section::InOut, _) => {
+                    let actual = self.reference(scope, argument)?;
+                    self.rebind(instance, input.name, actual);
                 }
-                // A TIME that gets here is assigned to, which its use will refuse.
-                let meaning = self.declare(own, unit, declaration, name)?;
-                if let (Meaning::Variable(input), Some(argument)) = (&meaning, argument) {
-                    self.store(argument.start, *input, term)?;
+                (_, &Object::Latent(id)) => {
+                    let value = self.typed(scope, argument, self.latents[id].data.of)?;
+                    self.give(argument.start, &input.object, Some(value), false)?;
                 }
-                self.bind(own, name, declaration.section, meaning)?;
+                _ => {
+                    self.assign_written(scope, argument.start, &usable(input.object)?, argument)?
+                }
             }
         }
-        self.scratch.append(&mut self.scopes[own].temporaries);
+        for position in (0..names.len()).filter(|at| arguments.iter().all(|it| it.0 != *at)) {
+            self.give(call.name(), &binding(self, position).object, None, false)?;
+        }
         Ok(())
     }
 
-    fn function(&self, scope: ScopeId, name: Token) -> Result<&'a Unit<'a>> {
-        let key = name.key();
-        let local = self.scopes[scope].names.get(&key).map(|binding| &binding.meaning);
-        let cause = match (self.units.get(&key), local) {
-            (Some(unit), _) if unit.kind == UnitKind::Function => return Ok(unit),
-            (_, Some(Meaning::Instance(_))) => {
+    /// What a `VAR_IN_OUT` stands for during the call.
+    pub fn reference(
+        &mut self,
+        scope: ScopeId,
+        argument: &'a Expression<'a>,
+    ) -> Result<'a, Object<'a>> {
+        match &argument.form {
+            Form::Path(path) => self.follow(scope, path.root, &path.selectors, true),
+            Form::Unsupported(cause) => Err(Cause::new(argument.start, *cause)),
+            _ => Err(Cause::new(argument.start, "a VAR_IN_OUT needs a variable")),
+        }
+    }
+
+    pub fn copy_output(
+        &mut self,
+        scope: ScopeId,
+        of: ScopeId,
+        output: &'a Output<'a>,
+    ) -> Result<'a, ()> {
+        let (name, at) = (output.name, output.target.root);
+        let mut source = self.member(of, name)?;
+        if self.scopes[of].names.get(&name.key()).is_none_or(|it| it.section != Section::Output) {
+            return Err(Cause::new(name, format!("`{}` is no output", name.text)));
+        }
+        if output.is_negated {
+            let value = self.read(name, &source)?;
+            source = Object::Value(self.complement(name, value, None)?);
+        }
+        let target = self.resolve(scope, &output.target)?;
+        self.copy(at, &target, &source)
+    }
+
+    /// Those of the call, `EN` aside unless it is one of the inputs.
+    pub fn arguments(
+        &mut self,
+        call: &'a Call<'a>,
+        inputs: &[impl AsRef<str>],
+    ) -> Result<'a, Arguments<'a>> {
+        let at = call.name();
+        self.grow(at, inputs.len() + inputs.len() * call.inputs.len() / 16)?;
+        let find =
+            |key: &str| inputs.iter().position(|input| input.as_ref().eq_ignore_ascii_case(key));
+        let listed = || inputs.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+        let is_enable = |name: Token| name.spells("EN") && find("EN").is_none();
+        let given: Vec<_> =
+            call.inputs.iter().filter(|input| !input.0.is_some_and(is_enable)).collect();
+        if given.iter().any(|input| input.0.is_none()) && given.len() != inputs.len() {
+            let cause =
+                format!("without names, `{}` needs exactly its inputs: ({})", at.text, listed());
+            return Err(Cause::new(at, cause));
+        }
+        let mut arguments = Arguments::new();
+        for (position, (name, value)) in given.into_iter().enumerate() {
+            let position = name.map_or(Ok(position), |name| {
+                let found = find(name.text).or_else(|| find(Block::member(&name.key())));
+                let cause =
+                    || format!("`{}` has no input `{}`; it has ({})", at.text, name.text, listed());
+                found.ok_or_else(|| Cause::new(name, cause()))
+            })?;
+            if arguments.iter().any(|earlier| earlier.0 == position) {
+                let cause = format!("`{}` is given twice", inputs[position].as_ref());
+                return Err(Cause::new(name.unwrap_or(at), cause));
+            }
+            arguments.push((position, value));
+        }
+        Ok(arguments)
+    }
+
+    /// An argument for each input, in the order of the inputs.
+    pub fn all_arguments(
+        &mut self,
+        call: &'a Call<'a>,
+        inputs: &[String],
+    ) -> Result<'a, Vec<&'a Expression<'a>>> {
+        let mut given = self.arguments(call, inputs)?;
+        given.sort_by_key(|argument| argument.0);
+        match (0..inputs.len()).find(|&at| given.get(at).is_none_or(|argument| argument.0 != at)) {
+            Some(missing) => {
+                let rule = "a standard function gets all its arguments";
+                Err(Cause::new(call.name(), format!("`{}` is missing: {rule}", inputs[missing])))
+            }
+            None => Ok(given.into_iter().map(|argument| argument.1).collect()),
+        }
+    }
+
+    /// Why what is called as a function is none.
+    pub fn no_function(&mut self, scope: ScopeId, call: &'a Call<'a>) -> Cause<'a> {
+        let (name, key) = (call.name(), call.name().key());
+        let local = self.scopes[scope].names.get(&key).map(|binding| &binding.object);
+        let cause = match local {
+            _ if self.is_method(scope, name) => return Cause::new(name, causes::METHODS),
+            Some(Object::Instance(_)) => {
                 "is an instance: call it as a statement, and then read its outputs"
             }
-            (_, Some(_)) => "is neither a function nor an instance of a function block",
-            _ if self.is_block(name) => "is a function block: declare an instance, and call that",
-            _ if UNSUPPORTED_FUNCTIONS.contains(&key.as_str()) || key.contains("_TO_") => {
-                "is a standard function that is not supported; write it as a FUNCTION"
+            Some(_) => "is neither a function nor an instance of a function block",
+            None if self.catalog.unit(&key).is_some() || Block::named(&key).is_some() => {
+                "is a function block: declare an instance, and call that"
             }
-            _ => {
-                let units = self.units.values().map(|unit| unit.name.text);
-                let known = units.chain(self.scopes[scope].spellings());
-                return Err(self.unknown("function or instance", name, known));
+            None => {
+                let own = self.scopes[scope].names.values().map(|binding| binding.name);
+                let known = self.catalog.entries.values().map(|entry| entry.name()).chain(own);
+                let is_unknown = || unknown("function or instance", name, known);
+                return causes::of_function(&key)
+                    .map_or_else(is_unknown, |cause| Cause::new(name, cause));
             }
         };
-        Err(self.error(name, format!("`{}` {cause}", name.text)))
+        Cause::new(name, format!("`{}` {cause}", name.text))
     }
 }

@@ -1,350 +1,314 @@
-//! Types, constants and their settings, variables and instances.
+//! Makes the objects that declarations stand for: a variable for each single value, and a scope for
+//! each instance.
 
-use super::scope::{Binding, Meaning, Owner, Scope, ScopeId, Value};
-use super::{Elaborator, GLOBAL, NODE_SIZE, Setting};
-use crate::base::error::{Error, Result};
-use crate::front::plc::blocks::{Block, Instance};
-use crate::front::plc::lexer::{MAX_NUMBER, Token};
-use crate::front::plc::program::{Enumeration, Type, Variable};
-use crate::front::plc::syntax::{Declaration, Expression, File, Section, TypeName, Unit, UnitKind};
-use crate::front::plc::term::VariableId;
-use crate::net::{Expr, Interval, Role};
+use std::rc::Rc;
 
-const ELEMENTARY: [(&str, Type, i64, i64); 8] = [
-    ("BOOL", Type::Bool, 0, 1),
-    ("TIME", Type::Time, 0, MAX_NUMBER),
-    ("SINT", Type::Integer, i8::MIN as i64, i8::MAX as i64),
-    ("INT", Type::Integer, i16::MIN as i64, i16::MAX as i64),
-    ("DINT", Type::Integer, i32::MIN as i64, i32::MAX as i64),
-    ("USINT", Type::Integer, 0, u8::MAX as i64),
-    ("UINT", Type::Integer, 0, u16::MAX as i64),
-    ("UDINT", Type::Integer, 0, u32::MAX as i64),
-];
+use super::catalog::{Entry, declared_twice, identity};
+use super::initials::{Initials, length, of_member};
+use super::objects::{Binding, DataType, GLOBAL, Object, Owner, Policy, Scope, ScopeId, Value};
+use super::pass::{Elaborator, NODE_SIZE, Result, unknown};
+use crate::front::plc::blocks::Block;
+use crate::front::plc::causes;
+use crate::front::plc::lexer::Token;
+use crate::front::plc::program::Type;
+use crate::front::plc::syntax::{
+    Bounds, Cause, Declaration, Initial, Section, TypeName, Unit, UnitKind,
+};
+use crate::net::{Interval, Role};
 
-#[derive(Clone, Copy)]
-pub struct DataType {
-    pub of: Type,
-    pub range: Interval,
-    pub initial: i64,
+const MAX_ELEMENTS: usize = 100_000;
+
+/// A variable, or a part of one, that is to be made.
+#[derive(Clone)]
+pub struct Slot<'a> {
+    pub at: Token<'a>,
+    pub name: String,
+    pub role: Role,
+    pub section: Section,
+    pub initials: Initials<'a>,
 }
 
-impl DataType {
-    pub fn elementary(key: &str) -> Option<Self> {
-        let &(_, of, low, high) = ELEMENTARY.iter().find(|(name, ..)| *name == key)?;
-        Some(Self::near_zero(of, Interval { low, high }))
+impl<'a> Slot<'a> {
+    pub fn plain(at: Token<'a>, name: String, role: Role) -> Self {
+        Self { at, name, role, section: Section::Memory, initials: Vec::new() }
     }
 
-    /// Starts at the value that is nearest to zero, so as not to stretch a narrowed range.
-    pub fn near_zero(of: Type, range: Interval) -> Self {
-        Self { of, range, initial: 0.clamp(range.low, range.high) }
-    }
-
-    pub fn holds(&self, values: Interval) -> bool {
-        self.range.low <= values.low && values.high <= self.range.high
-    }
-
-    pub fn initial_value(&self) -> Value {
-        Value { term: Expr::Number(self.initial), of: self.of }
+    /// A member or an element. As a part of an input it is never latent.
+    fn part(&self, name: String, initials: Initials<'a>) -> Self {
+        let section = if self.section == Section::Input { Section::Output } else { self.section };
+        Self { name, initials, section, ..*self }
     }
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn define_globals(&mut self, file: &'a File<'a>) -> Result<()> {
-        for (name, of, low, high) in ELEMENTARY {
-            self.types.insert(name.into(), DataType::near_zero(of, Interval { low, high }));
-        }
-        for declaration in &file.types {
-            // The initial value may name the type itself, as in `Mode#idle`.
-            let bare = self.bare_type(GLOBAL, declaration)?;
-            for &name in &declaration.names {
-                if self.types.insert(name.key(), bare).is_some() {
-                    return Err(self.declared_twice(name));
-                }
-            }
-            let data = self.data_type(GLOBAL, declaration)?;
-            self.types.extend(declaration.names.iter().map(|name| (name.key(), data)));
-        }
-        for unit in &file.units {
-            let key = unit.name.key();
-            if self.types.contains_key(&key) || self.units.insert(key, unit).is_some() {
-                return Err(self.declared_twice(unit.name));
-            }
-        }
-        Ok(())
-    }
-
-    /// Finds the one constant that each setting names. The last setting of a constant wins.
-    pub(super) fn match_settings(&mut self, file: &File, settings: &'a [Setting]) -> Result<()> {
-        let mut constants = Vec::new();
-        for unit in &file.units {
-            let declared = unit.declarations.iter().filter(|d| d.section == Section::Constant);
-            let names = declared.flat_map(|declaration| &declaration.names);
-            constants.extend(names.map(|name| (name, format!("{}.{}", unit.name.text, name.text))));
-        }
-        for setting in settings {
-            let name = setting.name;
-            let mut found = (constants.iter())
-                .filter(|(short, long)| short.is(name) || long.eq_ignore_ascii_case(name));
-            let cause = match (found.next(), found.next()) {
-                (Some((constant, _)), None) => {
-                    self.settings.insert(constant.at, setting);
-                    continue;
-                }
-                (Some((_, one)), Some((_, other))) => {
-                    format!("several constants have this name; write `{one}` or `{other}`")
-                }
-                (None, _) => {
-                    let hint =
-                        crate::front::plc::suggestion(name, constants.iter().map(|c| c.0.text));
-                    format!("{} has no VAR CONSTANT of this name{hint}", self.source.name)
-                }
-            };
-            return Err(Error::input(format!("--set {name}: {cause}")));
-        }
-        Ok(())
-    }
-
     /// A new scope with the unit's constants, which its other declarations may use.
-    pub(super) fn open_scope(
+    pub fn open_scope(
         &mut self,
         unit: &'a Unit<'a>,
-        at: Token,
+        at: Token<'a>,
         prefix: String,
-    ) -> Result<ScopeId> {
+    ) -> Result<'a, ScopeId> {
+        if let Some(cause) = unit.causes.first() {
+            return Err(cause.clone());
+        }
         self.grow(at, NODE_SIZE + prefix.len() / 16)?;
-        self.scopes.push(Scope::new(Owner::Unit(unit), prefix, at.line));
+        self.scopes.push(Scope::new(Owner::Unit(unit), prefix, at));
         let scope = self.scopes.len() - 1;
-        for declaration in unit.declarations.iter().filter(|d| d.section == Section::Constant) {
-            let declared = self.data_type(scope, declaration)?;
-            for &name in &declaration.names {
-                let mut data = declared;
-                if let Some(&setting) = self.settings.get(&name.at) {
-                    let program = std::mem::replace(&mut self.source, setting.source);
-                    data.initial = self.bound(GLOBAL, &setting.value, data)?;
-                    self.source = program;
+        for (name, declaration) in unit.names() {
+            let object = match declaration.section {
+                Section::Constant => {
+                    self.declare(scope, name, declaration, Role::Memory, Vec::new())?
                 }
-                self.bind(scope, name, Section::Constant, Meaning::Value(data.initial_value()))?;
-            }
+                Section::External => self.stand_in(scope, name, declaration)?,
+                _ => None,
+            };
+            object.map_or(Ok(()), |object| self.bind(scope, name, declaration.section, object))?;
         }
         Ok(scope)
     }
 
-    pub(super) fn instantiate(
+    /// The inputs and outputs of a top unit are the controller's, and its `VAR_IN_OUT` is memory.
+    pub fn instantiate(
         &mut self,
         unit: &'a Unit<'a>,
-        at: Token,
-        prefix: String,
-    ) -> Result<ScopeId> {
-        self.within(unit, at, |inner| {
-            let scope = inner.open_scope(unit, at, prefix)?;
-            for declaration in unit.declarations.iter().filter(|d| d.section != Section::Constant) {
-                for &name in &declaration.names {
-                    let meaning = inner.declare(scope, unit, declaration, name)?;
-                    inner.bind(scope, name, declaration.section, meaning)?;
-                }
+        slot: &Slot<'a>,
+        is_top: bool,
+    ) -> Result<'a, ScopeId> {
+        let prefix = if slot.name.is_empty() { String::new() } else { format!("{}.", slot.name) };
+        self.check_members(&slot.initials, &unit.names().map(|it| it.0.text).collect::<Vec<_>>())?;
+        self.within(unit.name, slot.at, |inner| {
+            let scope = inner.open_scope(unit, slot.at, prefix)?;
+            for (name, declaration) in unit.names() {
+                let role = match (declaration.section, is_top) {
+                    (Section::Constant | Section::External, _) => continue,
+                    (Section::InOut, false) => {
+                        inner.bind(scope, name, Section::InOut, not_given(name))?;
+                        continue;
+                    }
+                    (Section::Temporary, _) => Role::Temporary,
+                    (Section::Input, true) => Role::Input,
+                    (Section::Output, true) => Role::Output,
+                    _ => Role::Memory,
+                };
+                let initials = of_member(&slot.initials, name.text);
+                inner.declare_local(scope, name, declaration, role, initials)?;
             }
+            inner.declare_enable(scope, Role::Memory);
             Ok(scope)
         })
     }
 
-    /// Makes the variable or the instance.
-    pub(super) fn declare(
+    pub fn declare_local(
         &mut self,
         scope: ScopeId,
-        unit: &Unit,
-        declaration: &Declaration<'a>,
-        name: Token,
-    ) -> Result<Meaning> {
-        let path = format!("{}{}", self.scopes[scope].prefix, name.text);
-        if let TypeName::Named(block) = declaration.of
-            && self.is_block(block)
-        {
-            if declaration.section != Section::Memory || unit.kind == UnitKind::Function {
-                let cause = "an instance belongs in the VAR of a PROGRAM or FUNCTION_BLOCK";
-                return Err(self.error(name, cause));
-            }
-            if let Some(initial) = &declaration.initial {
-                return Err(self.error(initial.start, "an instance takes no initial value"));
-            }
-            return self.declare_instance(block, name, &path).map(Meaning::Instance);
-        }
-        let data = self.data_type(scope, declaration)?;
-        let role = match (unit.kind, declaration.section) {
-            (UnitKind::Block | UnitKind::Function, Section::Input) if data.of == Type::Time => {
-                return Ok(Meaning::Delay { default: data.initial, given: None });
-            }
-            (_, Section::Memory) if data.of == Type::Time && declaration.initial.is_some() => {
-                return Ok(Meaning::Value(data.initial_value()));
-            }
-            _ if data.of == Type::Time => {
-                let cause = "a variable of type TIME is not supported; declare it in VAR CONSTANT";
-                return Err(self.error(name, cause));
-            }
-            (UnitKind::Function, _) | (_, Section::Temporary) => Role::Temporary,
-            (UnitKind::Program, Section::Input) => Role::Input,
-            (UnitKind::Program, Section::Output) => Role::Output,
-            _ => Role::Memory,
-        };
-        let variable = self.add_variable(name, path, data, role)?;
-        if role == Role::Temporary {
-            self.scopes[scope].temporaries.push(variable);
-        }
-        Ok(Meaning::Variable(variable))
-    }
-
-    pub(super) fn add_variable(
-        &mut self,
-        at: Token,
-        name: String,
-        data: DataType,
+        name: Token<'a>,
+        declaration: &'a Declaration<'a>,
         role: Role,
-    ) -> Result<VariableId> {
-        self.grow(at, NODE_SIZE + name.len() / 16)?;
-        let variable = Variable { name, of: data.of, initial: data.initial, role };
-        Ok(self.program.add(variable, data.range))
+        initials: Initials<'a>,
+    ) -> Result<'a, ()> {
+        let object = self.declare(scope, name, declaration, role, initials)?;
+        let object = object.unwrap_or_else(|| not_given(name));
+        if role == Role::Temporary {
+            self.scopes[scope].temporaries.extend(object.variables());
+        }
+        if let Some(edge) = declaration.edge {
+            self.declare_edge(scope, name, edge)?;
+        }
+        self.bind(scope, name, declaration.section, object)
     }
 
-    /// A unit or type of the user's own hides a standard block of the same name.
-    pub(super) fn is_block(&self, name: Token) -> bool {
-        let key = name.key();
-        match self.units.get(&key) {
-            Some(unit) => unit.kind == UnitKind::Block,
-            None => Block::named(&key).is_some() && !self.types.contains_key(&key),
+    /// A fault in the declaration is noted, and leaves an object that repeats it where it is used.
+    fn declare(
+        &mut self,
+        scope: ScopeId,
+        at: Token<'a>,
+        declaration: &'a Declaration<'a>,
+        role: Role,
+        initials: Initials<'a>,
+    ) -> Result<'a, Option<Object<'a>>> {
+        let name = format!("{}{}", self.scopes[scope].prefix, at.text);
+        let slot = Slot { at, name, role, section: declaration.section, initials };
+        let built = self.build_declared(scope, declaration, slot);
+        let broken = built.as_ref().err().map(|cause| Object::Unsupported(Rc::new(cause.clone())));
+        Ok(self.recover(built)?.or(broken))
+    }
+
+    pub fn build_declared(
+        &mut self,
+        scope: ScopeId,
+        declaration: &'a Declaration<'a>,
+        mut slot: Slot<'a>,
+    ) -> Result<'a, Object<'a>> {
+        slot.initials.extend(declaration.initial.as_ref().map(|initial| (scope, initial)));
+        match declaration.address {
+            Some(address) => {
+                self.locate(address, slot, |it, slot| it.build(scope, &declaration.of, slot))
+            }
+            None => self.build(scope, &declaration.of, slot),
         }
     }
 
-    fn declare_instance(&mut self, of: Token, name: Token, path: &str) -> Result<ScopeId> {
-        let (key, prefix) = (of.key(), format!("{path}."));
-        let block = match (self.units.get(&key), Block::named(&key)) {
-            (None, Some(block)) => block,
-            _ => return self.instantiate(self.units[&key], name, prefix),
+    fn build(
+        &mut self,
+        scope: ScopeId,
+        of: &'a TypeName<'a>,
+        mut slot: Slot<'a>,
+    ) -> Result<'a, Object<'a>> {
+        match of {
+            TypeName::Unsupported(cause) => Ok(Object::Unsupported(Rc::new(cause.clone()))),
+            TypeName::Array(bounds, element) => {
+                self.nested(slot.at, |inner| inner.build_array(scope, bounds, element, &slot))
+            }
+            TypeName::Structure(members) => self.build_structure(scope, members, &slot),
+            TypeName::Named(name) => match self.catalog.entries.get(&name.key()) {
+                Some(&Entry::Type(declared)) => {
+                    slot.initials
+                        .extend(declared.initial.as_ref().map(|initial| (GLOBAL, initial)));
+                    match self.named_type(*name)? {
+                        Some(data) if !matches!(declared.of, TypeName::Named(_)) => {
+                            self.build_single(data, slot)
+                        }
+                        _ => self.within(declared.names[0], *name, |inner| {
+                            inner.build(GLOBAL, &declared.of, slot)
+                        }),
+                    }
+                }
+                _ => match self.named_type(*name)? {
+                    Some(data) => self.build_single(data, slot),
+                    None => self.build_instance(*name, &slot),
+                },
+            },
+            _ => match self.data_type(scope, slot.at, of)? {
+                Some(data) => self.build_single(data, slot),
+                None => Err(Cause::new(slot.at, "expected a type of single values")),
+            },
+        }
+    }
+
+    fn build_single(&mut self, data: DataType, slot: Slot<'a>) -> Result<'a, Object<'a>> {
+        let setting = self.catalog.settings.get(&identity(slot.at)).map(|&value| (GLOBAL, value));
+        let written = match slot.initials.first() {
+            Some(&(scope, Initial::Value(value))) => Some((scope, value)),
+            Some((_, other)) => return Err(Cause::new(other.start(), "expected a single value")),
+            None => None,
         };
-        self.grow(name, block.memory().len() * (NODE_SIZE + path.len() / 16))?;
-        let instance = Instance::declare(&mut self.program, block, path);
-        if let Some(&preset) = self.presets.get(path).filter(|_| block.has_preset()) {
-            self.program.ranges[instance.first].high = preset;
+        let initial = match (setting.or(written), slot.section, data.of) {
+            (Some((scope, written)), Section::Constant, Type::Integer(width)) => {
+                let number = self.integer_constant(scope, written)?;
+                let width =
+                    self.widened(written.start, width, data.range, Interval::point(number))?;
+                Value::constant(number, Type::Integer(width))
+            }
+            (Some((scope, written)), ..) => self.constant_of(scope, written, data)?,
+            (None, ..) => data.initial_value(),
+        };
+        if slot.section == Section::Constant {
+            return self.grow(slot.at, 1).map(|()| Object::Value(initial));
         }
-        let memory = (instance.first..).zip(block.memory());
-        let mut scope = Scope::new(Owner::Standard(instance), prefix, name.line);
-        for (variable, &name) in memory.filter(|(_, name)| !matches!(**name, "n" | "M")) {
-            let meaning = Meaning::Variable(variable);
-            scope.names.insert(name.into(), Binding { name, section: Section::Output, meaning });
-        }
-        self.scopes.push(scope);
-        Ok(self.scopes.len() - 1)
+        let policy = match (slot.role, slot.section, data.of) {
+            (Role::Memory, Section::Input, Type::Time) => Some(Policy::PARAMETER),
+            (Role::Memory, Section::Memory | Section::InOut, Type::Time | Type::Decimal) => {
+                Some(Policy::Unassigned)
+            }
+            _ => None,
+        };
+        self.add_single(&slot, data, initial, policy)
     }
 
-    pub(super) fn bind(
+    fn build_instance(&mut self, of: Token<'a>, slot: &Slot<'a>) -> Result<'a, Object<'a>> {
+        let (key, unit) = (of.key(), self.catalog.unit(&of.key()));
+        let cause = match (unit, Block::named(&key)) {
+            (Some(unit), _) if unit.kind != UnitKind::Block => {
+                return Err(Cause::new(of, format!("`{}` is no type of data", of.text)));
+            }
+            (Some(_), _) | (_, Some(_)) if slot.role == Role::Temporary => {
+                let cause = "an instance belongs in the VAR of a PROGRAM or FUNCTION_BLOCK";
+                return Err(Cause::new(slot.at, cause));
+            }
+            (Some(unit), _) => {
+                let constructor = unit.methods.iter().find(|method| method.spells("FB_init"));
+                let constructor = constructor.map(|&method| Cause::new(method, causes::METHODS));
+                match unit.causes.first().cloned().or(constructor) {
+                    Some(cause) => cause,
+                    None => return self.instantiate(unit, slot, false).map(Object::Instance),
+                }
+            }
+            (None, Some(block)) => return self.declare_standard(block, slot).map(Object::Instance),
+            (None, None) => match causes::of_type(&key) {
+                Some(cause) => Cause::new(of, cause),
+                None => unknown("type", of, self.catalog.entries.values().map(Entry::name)),
+            },
+        };
+        Ok(Object::Unsupported(Rc::new(cause)))
+    }
+
+    fn build_structure(
+        &mut self,
+        scope: ScopeId,
+        members: &'a [Declaration<'a>],
+        slot: &Slot<'a>,
+    ) -> Result<'a, Object<'a>> {
+        let (mut built, mut seen) = (Vec::new(), hashbrown::HashSet::new());
+        for member in members {
+            for &at in &member.names {
+                if !seen.insert(at.key()) {
+                    return Err(declared_twice(at));
+                }
+                let name = format!("{}.{}", slot.name, at.text);
+                let part = Slot { at, ..slot.part(name, of_member(&slot.initials, at.text)) };
+                built
+                    .push((at.text, self.nested(at, |it| it.build_declared(scope, member, part))?));
+            }
+        }
+        self.check_members(&slot.initials, &built.iter().map(|it| it.0).collect::<Vec<_>>())?;
+        Ok(Object::Structure(built.into()))
+    }
+
+    fn build_array(
+        &mut self,
+        scope: ScopeId,
+        bounds: &'a [Bounds<'a>],
+        element: &'a TypeName<'a>,
+        slot: &Slot<'a>,
+    ) -> Result<'a, Object<'a>> {
+        let bounds = bounds.iter().map(|bounds| self.bounds(scope, bounds));
+        let bounds = bounds.collect::<Result<Vec<_>>>()?;
+        let count = bounds.iter().fold(1_usize, |count, it| count.saturating_mul(length(it)));
+        if count > MAX_ELEMENTS {
+            let cause = format!("the array exceeds the limit of {MAX_ELEMENTS} elements");
+            return Ok(Object::unsupported(slot.at, format!("{cause}; check a smaller one")));
+        }
+        self.grow(slot.at, count)?;
+        let initials = self.of_elements(&slot.initials, &bounds, count)?;
+        let elements = initials.into_iter().enumerate().map(|(mut rank, initials)| {
+            let mut indices = vec![String::new(); bounds.len()];
+            for (index, bounds) in indices.iter_mut().zip(&bounds).rev() {
+                *index = (bounds.low + (rank % length(bounds)) as i64).to_string();
+                rank /= length(bounds);
+            }
+            let name = format!("{}[{}]", slot.name, indices.join(","));
+            self.build(scope, element, slot.part(name, initials))
+        });
+        let elements = elements.collect::<Result<Vec<_>>>()?;
+        Ok(Object::Array(bounds.into(), elements.into()))
+    }
+
+    pub fn bind(
         &mut self,
         scope: ScopeId,
         name: Token<'a>,
         section: Section,
-        meaning: Meaning,
-    ) -> Result<()> {
-        let binding = Binding { name: name.text, section, meaning };
+        object: Object<'a>,
+    ) -> Result<'a, ()> {
+        let binding = Binding { name: name.text, section, object };
         match self.scopes[scope].names.insert(name.key(), binding) {
-            Some(_) => Err(self.declared_twice(name)),
+            Some(_) => Err(declared_twice(name)),
             None => self.grow(name, 1),
         }
     }
+}
 
-    pub(super) fn data_type(
-        &mut self,
-        scope: ScopeId,
-        declaration: &Declaration<'a>,
-    ) -> Result<DataType> {
-        let mut data = self.bare_type(scope, declaration)?;
-        if let Some(initial) = &declaration.initial {
-            data.initial = match declaration.section {
-                Section::Constant => self.bound(scope, initial, data)?,
-                _ => self.constant_of(scope, initial, data)?,
-            };
-        }
-        Ok(data)
-    }
-
-    /// Without the declaration's own initial value.
-    fn bare_type(&mut self, scope: ScopeId, declaration: &Declaration<'a>) -> Result<DataType> {
-        Ok(match &declaration.of {
-            TypeName::Named(name) => self.named_type(*name)?,
-            TypeName::Enumeration(values) => self.enumeration(declaration.names[0], values)?,
-            TypeName::Subrange(name, first, last) => {
-                let base = self.named_type(*name)?;
-                if base.of != Type::Integer {
-                    return Err(self.error(*name, "only an integer type can have a subrange"));
-                }
-                let low = self.bound(scope, first, base)?;
-                let high = self.bound(scope, last, base)?;
-                if low > high {
-                    return Err(self.error(first.start, format!("{low}..{high} is empty")));
-                }
-                DataType { of: Type::Integer, range: Interval { low, high }, initial: low }
-            }
-        })
-    }
-
-    pub(super) fn named_type(&self, name: Token) -> Result<DataType> {
-        let key = name.key();
-        self.types.get(&key).copied().ok_or_else(|| {
-            if self.is_block(name) || self.units.contains_key(&key) {
-                self.error(name, format!("`{}` is no type of data", name.text))
-            } else if key == "CTUD" {
-                self.error(name, "the block CTUD is not supported; write it as a FUNCTION_BLOCK")
-            } else {
-                let units = self.units.values().map(|unit| unit.name.text);
-                self.unknown("type", name, units.chain(self.types.keys().map(String::as_str)))
-            }
-        })
-    }
-
-    fn enumeration(&mut self, name: Token, values: &[Token]) -> Result<DataType> {
-        let next = self.program.enumerations.len();
-        let index = *self.enumeration_at.entry(values[0].at).or_insert(next);
-        if index == next {
-            for (rank, &value) in (0..).zip(values) {
-                self.grow(value, 1)?;
-                if self.enumerated.entry(value.key()).or_default().insert(index, rank).is_some() {
-                    return Err(self.declared_twice(value));
-                }
-            }
-            let values = values.iter().map(|value| value.text.into()).collect();
-            self.program.enumerations.push(Enumeration { name: name.text.into(), values });
-        }
-        let range = Interval { low: 0, high: values.len() as i64 - 1 };
-        Ok(DataType { of: Type::Enumeration(index), range, initial: 0 })
-    }
-
-    /// The value of a named constant or a bound of a subrange. Arithmetic is exact, so these may
-    /// go beyond the width of an elementary type, though not beyond a subrange.
-    fn bound(&mut self, scope: ScopeId, written: &Expression<'a>, data: DataType) -> Result<i64> {
-        let is_type =
-            |&&(_, of, low, high): &&_| of == data.of && data.range == Interval { low, high };
-        let Some((name, ..)) = ELEMENTARY.iter().find(is_type) else {
-            return self.constant_of(scope, written, data);
-        };
-        let value = self.constant(scope, written, data.of)?;
-        if !data.holds(Interval::point(value)) {
-            self.warn(written.start.line, format!("{value} does not fit a controller's {name}"));
-        }
-        Ok(value)
-    }
-
-    /// A constant that must be one of the type's values.
-    pub(super) fn constant_of(
-        &mut self,
-        scope: ScopeId,
-        expression: &Expression<'a>,
-        data: DataType,
-    ) -> Result<i64> {
-        let value = self.constant(scope, expression, data.of)?;
-        if data.holds(Interval::point(value)) {
-            return Ok(value);
-        }
-        let Interval { low, high } = data.range;
-        Err(self.error(expression.start, format!("{value} is outside the range {low}..{high}")))
-    }
-
-    fn declared_twice(&self, name: Token) -> Error {
-        self.error(name, format!("`{}` is declared twice", name.text))
-    }
+/// What a `VAR_IN_OUT` stands for outside a call that gives it.
+pub fn not_given(name: Token) -> Object {
+    Object::unsupported(name, format!("the VAR_IN_OUT `{}` must be given in every call", name.text))
 }

@@ -1,324 +1,299 @@
-//! Types expressions and turns them into terms. Every operand is evaluated, come what may.
+//! Types expressions and turns them into terms. Every operand is evaluated, from left to right.
 
-use super::Elaborator;
-use super::declarations::DataType;
-use super::scope::{Binding, Meaning, ScopeId, Value};
-use crate::base::error::{Error, Result};
-use crate::front::plc::lexer::{MAX_NUMBER, Token};
+use super::objects::{DataType, GLOBAL, Object, ScopeId, Value};
+use super::pass::{Elaborator, Result, unknown};
+use crate::front::plc::lexer::Token;
 use crate::front::plc::program::Type;
-use crate::front::plc::syntax::{Expression, Form, Operator};
-use crate::front::plc::term::{self, VariableId};
-use crate::net::{Arithmetic, Comparison, Expr, Interval, Role};
+use crate::front::plc::syntax::{Cause, Expression, Form, Operator, Path, Selector};
+use crate::front::plc::term;
+use crate::net::{Arithmetic, Comparison, Expr};
 
-/// An operand that is written twice, or heads a long sum, gets a variable once it is this large.
-const MAX_OPERAND_SIZE: usize = 48;
-/// So does an operand of arithmetic whose variables have more combinations of values than this,
-/// since the engine tries those of each comparison.
-const MAX_COMBINATIONS: i64 = 256;
+type Link<'a> = (Token<'a>, Operator, Expression<'a>);
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn constant(
+    pub fn typed(
         &mut self,
         scope: ScopeId,
-        expression: &Expression<'a>,
+        written: &'a Expression<'a>,
         of: Type,
-    ) -> Result<i64> {
-        match self.capture(|inner| inner.typed(scope, expression, of))? {
-            (Expr::Number(value), statements) if statements.is_empty() => Ok(value),
-            _ => Err(self.error(expression.start, "expected a constant")),
-        }
-    }
-
-    pub(super) fn typed(
-        &mut self,
-        scope: ScopeId,
-        expression: &Expression<'a>,
-        of: Type,
-    ) -> Result<Expr> {
-        let value = self.value(scope, expression, Some(of))?;
-        self.require(expression.start, value, of)
-    }
-
-    pub(super) fn require(&self, at: Token, value: Value, of: Type) -> Result<Expr> {
-        if value.of == of {
-            return Ok(value.term);
-        }
-        let (wanted, found) = (self.type_name(of), self.type_name(value.of));
-        Err(self.error(at, format!("type error: expected {wanted}, found {found}")))
+    ) -> Result<'a, Value> {
+        let value = self.value(scope, written, Some(of))?;
+        self.conformed(written.start, value, of)
     }
 
     /// `hint` is the type that is expected. It tells the meanings of a name apart, and makes
     /// Booleans of 0 and 1.
-    pub(super) fn value(
+    pub fn value(
         &mut self,
         scope: ScopeId,
-        expression: &Expression<'a>,
+        expression: &'a Expression<'a>,
         hint: Option<Type>,
-    ) -> Result<Value> {
+    ) -> Result<'a, Value> {
         let start = expression.start;
-        let number = |value, of| Ok(Value { term: Expr::Number(value), of });
         self.nested(start, |inner| match &expression.form {
-            Form::Truth(value) => number(i64::from(*value), Type::Bool),
-            Form::Number(bit @ (0 | 1)) if hint == Some(Type::Bool) => number(*bit, Type::Bool),
-            Form::Number(value) => number(*value, Type::Integer),
-            Form::Time(value) => number(*value, Type::Time),
+            Form::Truth(value) => Ok(Value::condition(term::truth(*value))),
+            Form::Number(bit @ (0 | 1)) if hint == Some(Type::Bool) => {
+                Ok(Value::constant(*bit, Type::Bool))
+            }
+            Form::Number(value) => Ok(Value::literal(*value)),
+            Form::Real(value) => Ok(Value::decimal(*value)),
+            Form::Time(value) => inner.duration(start, *value),
             Form::Path(_) if inner.is_enumerated(scope, expression, hint) => {
                 inner.enumerated(start, hint)
             }
-            Form::Path(path) => match inner.qualified(scope, path) {
+            Form::Path(path) => match inner.qualified(scope, path)? {
                 Some(value) => Ok(value),
-                None => inner.read(start, inner.resolve(scope, path)?),
+                None => inner.resolve(scope, path).and_then(|object| inner.read(start, &object)),
             },
-            Form::Typed(literal) => inner.typed_literal(start, literal),
-            Form::Call(call) => inner.call_function(scope, call),
+            Form::Typed(literal) => match inner.named_type(start)? {
+                Some(data) => inner.constant_of(GLOBAL, literal, data),
+                None => {
+                    Err(unknown("type", start, inner.catalog.entries.values().map(|it| it.name())))
+                }
+            },
+            Form::Call(call) => {
+                let result = inner.call_for_result(scope, call, hint)?;
+                inner.read(start, &result)
+            }
             Form::Not(operand) => {
-                let term = term::not(&inner.typed(scope, operand, Type::Bool)?);
-                Ok(Value { term, of: Type::Bool })
+                let value = inner.value(scope, operand, hint.or(Some(Type::Bool)))?;
+                inner.complement(start, value, hint)
             }
             Form::Sign(negative, operand) => {
-                let term = inner.typed(scope, operand, Type::Integer)?;
+                let value = inner.value(scope, operand, None)?;
+                let zero = match value.of {
+                    Type::Time | Type::Duration => Value::constant(0, Type::Duration),
+                    _ => Value::literal(0),
+                };
                 let operator = if *negative { Arithmetic::Subtract } else { Arithmetic::Add };
-                inner.calculate(start, operator, Expr::Number(0), term, Type::Integer)
+                inner.apply(start, Operator::Arithmetic(operator), zero, value)
             }
             Form::Chain(first, links) => inner.chain(scope, first, links),
+            Form::Unsupported(cause) => Err(Cause::new(start, *cause)),
         })
-    }
-
-    pub(super) fn read(&self, at: Token, binding: Binding) -> Result<Value> {
-        match binding.meaning {
-            Meaning::Value(value) => Ok(value),
-            Meaning::Variable(variable) => Ok(self.variable_value(variable)),
-            Meaning::Delay { default, given } => {
-                Ok(Value { term: Expr::Number(given.unwrap_or(default)), of: Type::Time })
-            }
-            Meaning::Instance(_) => {
-                let cause = "is an instance of a function block; name one of its outputs";
-                Err(self.error(at, format!("`{}` {cause}", binding.name)))
-            }
-        }
-    }
-
-    pub(super) fn variable_value(&self, variable: VariableId) -> Value {
-        let of = self.program.variables[variable].of;
-        let term = if of == Type::Bool { term::is_on(variable) } else { Expr::Variable(variable) };
-        Value { term, of }
     }
 
     /// Whether the expression is the bare name of an enumeration's value. A variable of that name
     /// hides it, except where the value has the expected type and the variable has not.
     fn is_enumerated(&self, scope: ScopeId, expression: &Expression, hint: Option<Type>) -> bool {
-        let (name, key) = (expression.start, expression.start.key());
-        let is_bare = matches!(&expression.form, Form::Path(path) if path.len() == 1);
-        let Some(ranks) = self.enumerated.get(&key).filter(|_| is_bare) else { return false };
-        let Some(binding) = self.scopes[scope].names.get(&key) else { return true };
-        matches!(hint, Some(Type::Enumeration(index)) if ranks.contains_key(&index))
-            && self.read(name, binding.clone()).ok().map(|value| value.of) != hint
+        let Form::Path(path) = &expression.form else { return false };
+        let Some(key) = path.name().map(|name| name.key()) else { return false };
+        let Some(ranks) = self.enumerated.get(&key) else { return false };
+        let is_expected =
+            matches!(hint, Some(Type::Enumeration(index)) if ranks.contains_key(&index));
+        match self.scopes[scope].names.get(&key) {
+            Some(binding) => is_expected && self.type_of(&binding.object) != hint,
+            None => is_expected || !self.catalog.globals_named.contains_key(&key),
+        }
     }
 
-    /// The value that is written as `Mode.idle`, unless an instance has the type's name.
-    fn qualified(&self, scope: ScopeId, path: &[Token]) -> Option<Value> {
-        let [prefix, name] = path else { return None };
-        let of = self.types.get(&prefix.key())?.of;
-        let Type::Enumeration(index) = of else { return None };
-        let rank = *self.enumerated.get(&name.key())?.get(&index)?;
-        let meaning = self.scopes[scope].names.get(&prefix.key()).map(|binding| &binding.meaning);
-        let is_hidden = matches!(meaning, Some(Meaning::Instance(_)));
-        (!is_hidden).then_some(Value { term: Expr::Number(rank), of })
+    /// The value that is written as `Mode.idle`, unless something with members has the type's name.
+    fn qualified(&mut self, scope: ScopeId, path: &Path<'a>) -> Result<'a, Option<Value>> {
+        let ([Selector::Member(name)], key) = (&path.selectors[..], path.root.key()) else {
+            return Ok(None);
+        };
+        let has_members =
+            |object: &Object| matches!(object, Object::Instance(_) | Object::Structure(_));
+        if self.scopes[scope].names.get(&key).is_some_and(|binding| has_members(&binding.object)) {
+            return Ok(None);
+        }
+        let Some(DataType { of: of @ Type::Enumeration(index), .. }) =
+            self.named_type(path.root)?
+        else {
+            return Ok(None);
+        };
+        match self.enumerated.get(&name.key()).and_then(|ranks| ranks.get(&index)) {
+            Some(&rank) => Ok(Some(Value::constant(rank, of))),
+            None => Err(unknown(
+                "value",
+                *name,
+                self.program.enumerations[index].values.iter().map(|it| &**it),
+            )),
+        }
     }
 
-    fn enumerated(&self, name: Token, hint: Option<Type>) -> Result<Value> {
+    fn enumerated(&self, name: Token<'a>, hint: Option<Type>) -> Result<'a, Value> {
         let ranks = &self.enumerated[&name.key()];
         let index = match hint {
             Some(Type::Enumeration(index)) if ranks.contains_key(&index) => index,
             _ => {
                 let first = ranks.keys().copied().min().unwrap_or_default();
-                if ranks.len() > 1 && hint.is_none() {
-                    let (of, name_text) = (&self.program.enumerations[first].name, name.text);
+                if ranks.len() > 1 {
+                    let (of, text) = (&self.program.enumerations[first].name, name.text);
                     let cause = "belongs to several enumerations; name one, as in";
-                    return Err(
-                        self.error(name, format!("`{name_text}` {cause} `{of}#{name_text}`"))
-                    );
+                    return Err(Cause::new(name, format!("`{text}` {cause} `{of}#{text}`")));
                 }
                 first
             }
         };
-        Ok(Value { term: Expr::Number(ranks[&index]), of: Type::Enumeration(index) })
+        Ok(Value::constant(ranks[&index], Type::Enumeration(index)))
     }
 
-    fn typed_literal(&mut self, prefix: Token, literal: &Expression<'a>) -> Result<Value> {
-        let data = self.named_type(prefix)?;
-        let value = self.constant_of(super::GLOBAL, literal, data)?;
-        Ok(Value { term: Expr::Number(value), of: data.of })
+    /// Whether evaluating it may change a variable, so that the operands before it must be pinned.
+    pub fn disturbs(&self, expression: &Expression<'a>) -> bool {
+        expression.any(&|inner| match &inner.form {
+            Form::Call(call) => {
+                !call.outputs.is_empty() || self.learned.impure.contains(&call.name().key())
+            }
+            _ => false,
+        })
     }
 
     fn chain(
         &mut self,
         scope: ScopeId,
-        first: &Expression<'a>,
-        links: &[(Token<'a>, Operator, Expression<'a>)],
-    ) -> Result<Value> {
+        first: &'a Expression<'a>,
+        links: &'a [Link<'a>],
+    ) -> Result<'a, Value> {
         let (at, operator, second) = &links[0];
-        // In `0 <= n <= 1` the last number must not pass for a Boolean.
-        let hint = |operator, of| {
-            let is_equality =
-                matches!(operator, Operator::Compare(Comparison::Equal | Comparison::Unequal));
-            (is_equality || of != Type::Bool).then_some(of)
-        };
-        let (mut left, right) = if self.is_enumerated(scope, first, None) {
+        let mut result = if self.is_enumerated(scope, first, None) {
             let right = self.value(scope, second, None)?;
-            (self.value(scope, first, Some(right.of))?, right)
+            let left = self.value(scope, first, Some(right.of))?;
+            self.apply(*at, *operator, left, right)?
         } else {
             let left = self.value(scope, first, None)?;
-            let hint = hint(*operator, left.of);
-            (left, self.value(scope, second, hint)?)
+            self.link(scope, left, &links[0], Some(first))?
         };
-        if left.of != right.of && self.is_enumerated(scope, first, Some(right.of)) {
-            left = self.enumerated(first.start, Some(right.of))?;
-        }
-        let mut result = self.apply(*at, *operator, left, right)?;
-        for (at, operator, operand) in &links[1..] {
-            let right = self.value(scope, operand, hint(*operator, result.of))?;
-            result = self.apply(*at, *operator, result, right)?;
+        for link in &links[1..] {
+            result = self.link(scope, result, link, None)?;
         }
         Ok(result)
     }
 
-    fn apply(&mut self, at: Token, operator: Operator, left: Value, right: Value) -> Result<Value> {
-        let of = left.of;
-        // A time may be scaled by a number, as long as it remains a constant.
-        if let (Operator::Arithmetic(by), Expr::Number(_), Expr::Number(_)) =
-            (operator, &left.term, &right.term)
-            && let (Arithmetic::Multiply | Arithmetic::Divide, Type::Time, Type::Integer)
-            | (Arithmetic::Multiply, Type::Integer, Type::Time) = (by, of, right.of)
+    /// `first` is what the left operand was read from, if it is the first of its chain.
+    fn link(
+        &mut self,
+        scope: ScopeId,
+        mut left: Value,
+        (at, operator, operand): &'a Link<'a>,
+        first: Option<&Expression<'a>>,
+    ) -> Result<'a, Value> {
+        if self.disturbs(operand) {
+            left = self.pinned(*at, left)?;
+        }
+        if let Operator::AndThen | Operator::OrElse = operator {
+            return self.short_circuit(scope, left, *operator == Operator::AndThen, operand);
+        }
+        let has_index = |inner: &Expression| matches!(&inner.form, Form::Path(path) if path.selectors.iter().any(|it| matches!(it, Selector::Index(_))));
+        let kept = self.matters.len();
+        match (left.of, operator) {
+            (Type::Bool, Operator::And) if operand.any(&has_index) => {
+                self.matters.push(left.term.clone())
+            }
+            (Type::Bool, Operator::Or) if operand.any(&has_index) => {
+                self.matters.push(term::not(&left.term))
+            }
+            _ => {}
+        }
+        // In `0 <= n <= 1` the last number must not pass for a Boolean.
+        let is_order = matches!(operator, Operator::Compare(it) if !matches!(it, Comparison::Equal | Comparison::Unequal));
+        let right =
+            self.value(scope, operand, Some(left.of).filter(|&of| of != Type::Bool || !is_order));
+        self.matters.truncate(kept);
+        let right = right?;
+        if let Some(first) = first.filter(|_| left.of != right.of)
+            && self.is_enumerated(scope, first, Some(right.of))
         {
-            return self.calculate(at, by, left.term, right.term, Type::Time);
+            left = self.enumerated(first.start, Some(right.of))?;
         }
-        let fits = match operator {
-            Operator::Or | Operator::Xor | Operator::And => of == Type::Bool,
-            Operator::Compare(_) => true,
-            Operator::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) if of == Type::Time => {
-                true
+        self.apply(*at, *operator, left, right)
+    }
+
+    /// `AND_THEN` or `OR_ELSE`.
+    fn short_circuit(
+        &mut self,
+        scope: ScopeId,
+        left: Value,
+        is_and: bool,
+        operand: &'a Expression<'a>,
+    ) -> Result<'a, Value> {
+        let at = operand.start;
+        let left = self.conformed(at, left, Type::Bool)?;
+        let result = self.add_scratch(at, "partial", DataType::BOOL)?;
+        self.either(at, left.term, |inner, holds| {
+            let value = match holds == is_and {
+                true => inner.typed(scope, operand, Type::Bool)?.term,
+                false => term::truth(holds),
+            };
+            inner.store(at, result, value, true)
+        })?;
+        Ok(self.read_variable(result))
+    }
+
+    pub fn apply(
+        &mut self,
+        at: Token<'a>,
+        operator: Operator,
+        left: Value,
+        right: Value,
+    ) -> Result<'a, Value> {
+        let types = (left.of, right.of);
+        let applied = match (operator, types) {
+            (Operator::Compare(how), _) => {
+                self.compare(at, how, left, right)?.map(Value::condition)
             }
-            Operator::Arithmetic(_) => of == Type::Integer,
-        };
-        if !fits || right.of != of {
-            return Err(self.operand_error(at, of, right.of));
-        }
-        let (left, right) = (left.term, right.term);
-        let term = match operator {
-            Operator::Or => term::or([left, right]),
-            Operator::And => term::and([left, right]),
-            Operator::Xor => self.compare(at, Comparison::Unequal, left, right, of)?,
-            Operator::Compare(comparison) => self.compare(at, comparison, left, right, of)?,
-            Operator::Arithmetic(operator) => return self.calculate(at, operator, left, right, of),
-        };
-        Ok(Value { term, of: Type::Bool })
-    }
-
-    fn operand_error(&self, operator: Token, left: Type, right: Type) -> Error {
-        let (symbol, left, right) = (operator.key(), self.type_name(left), self.type_name(right));
-        self.error(operator, format!("type error: `{symbol}` cannot join {left} and {right}"))
-    }
-
-    pub(super) fn compare(
-        &mut self,
-        at: Token,
-        comparison: Comparison,
-        left: Expr,
-        right: Expr,
-        of: Type,
-    ) -> Result<Expr> {
-        if of != Type::Bool {
-            return Ok(term::compare(comparison, left, right));
-        }
-        let (left, right) = (self.small(at, left, of)?, self.small(at, right, of)?);
-        self.grow(at, term::size(&left) + term::size(&right))?;
-        Ok(term::compare_conditions(comparison, &left, &right))
-    }
-
-    fn calculate(
-        &mut self,
-        at: Token,
-        operator: Arithmetic,
-        left: Expr,
-        right: Expr,
-        of: Type,
-    ) -> Result<Value> {
-        let (left, right) = (self.small(at, left, of)?, self.small(at, right, of)?);
-        let term = if matches!(operator, Arithmetic::Divide | Arithmetic::Modulo) {
-            let divisor = self.interval(&right);
-            if divisor.low <= 0 && divisor.high >= 0 {
-                let advice = "give it a subrange without zero, or divide by `MAX(n, 1)`";
-                return Err(self.error(at, format!("the divisor's type allows zero; {advice}")));
+            (Operator::Xor, (Type::Bool, Type::Bool)) => {
+                self.compare(at, Comparison::Unequal, left, right)?.map(Value::condition)
             }
-            self.divide(at, operator, left, right)?
-        } else {
-            term::arithmetic(operator, left, right)
-        };
-        let interval = self.interval(&term);
-        if interval.low < -MAX_NUMBER || interval.high > MAX_NUMBER {
-            return Err(self.error(at, "the result may exceed the limit of 2^58"));
-        }
-        if of == Type::Time && interval.low < 0 {
-            return Err(self.error(at, "a time cannot be negative"));
-        }
-        Ok(Value { term, of })
-    }
-
-    /// The term itself, or else a scratch variable that holds its value.
-    pub(super) fn small(&mut self, at: Token, term: Expr, of: Type) -> Result<Expr> {
-        let range = self.interval(&term);
-        let combinations = term.variables().iter().fold(1_i64, |product, &variable| {
-            let Interval { low, high } = self.program.ranges[variable];
-            product.saturating_mul(high - low + 1)
-        });
-        let gains = combinations > MAX_COMBINATIONS && combinations / 4 > range.high - range.low;
-        let is_mixed = of == Type::Integer && term.variables().len() > 1;
-        if term::size(&term) <= MAX_OPERAND_SIZE && !(is_mixed && gains) {
-            return Ok(term);
-        }
-        let range = if of == Type::Bool { Interval { low: 0, high: 1 } } else { range };
-        self.in_scratch(at, "partial", DataType::near_zero(of, range), term)
-    }
-
-    /// A new variable that lasts until the statement ends.
-    pub(super) fn add_scratch(
-        &mut self,
-        at: Token,
-        name: &str,
-        data: DataType,
-    ) -> Result<VariableId> {
-        let name = format!("{name}.L{}", at.line);
-        let variable = self.add_variable(at, name, data, Role::Temporary)?;
-        self.scratch.push(variable);
-        Ok(variable)
-    }
-
-    /// Stores the term in a new scratch variable.
-    pub(super) fn in_scratch(
-        &mut self,
-        at: Token,
-        name: &str,
-        data: DataType,
-        term: Expr,
-    ) -> Result<Expr> {
-        let variable = self.add_scratch(at, name, data)?;
-        self.store(at, variable, term)?;
-        Ok(self.variable_value(variable).term)
-    }
-
-    pub(super) fn interval(&self, term: &Expr) -> Interval {
-        term.interval(&self.sorts, &self.program.ranges)
-    }
-
-    fn type_name(&self, of: Type) -> String {
-        match of {
-            Type::Bool => "BOOL".into(),
-            Type::Integer => "an integer".into(),
-            Type::Time => "TIME".into(),
-            Type::Enumeration(index) => {
-                format!("a value of `{}`", self.program.enumerations[index].name)
+            (Operator::Or, (Type::Bool, Type::Bool)) => {
+                Some(Value::condition(term::or([left.term, right.term])))
             }
-        }
+            (Operator::And, (Type::Bool, Type::Bool)) => {
+                Some(Value::condition(term::and([left.term, right.term])))
+            }
+            (_, (Type::Real(_) | Type::Decimal, _) | (_, Type::Real(_) | Type::Decimal)) => {
+                Some(self.calculate_decimal(at, operator, left, right)?)
+            }
+            _ => {
+                let (left, right) = (self.numeric(at, left)?, self.numeric(at, right)?);
+                match (operator, left.of, right.of) {
+                    (Operator::Arithmetic(operator), ..) => {
+                        self.calculate(at, operator, left, right)?
+                    }
+                    (Operator::Power, Type::Integer(_), Type::Integer(_)) => {
+                        Some(self.power(at, left, right)?)
+                    }
+                    (_, Type::Integer(_), Type::Integer(_)) => {
+                        Some(self.bitwise(at, operator, left, right)?)
+                    }
+                    _ => None,
+                }
+            }
+        };
+        applied.ok_or_else(|| {
+            let (symbol, left, right) =
+                (at.key(), self.type_name(types.0), self.type_name(types.1));
+            Cause::new(at, format!("type error: `{symbol}` cannot join {left} and {right}"))
+        })
+    }
+
+    /// `None` if the types do not go together.
+    fn compare(
+        &mut self,
+        at: Token<'a>,
+        how: Comparison,
+        left: Value,
+        right: Value,
+    ) -> Result<'a, Option<Expr>> {
+        Ok(Some(match (left.of, right.of) {
+            (Type::Bool, Type::Bool) => {
+                let (left, right) = (self.small(at, left)?.term, self.small(at, right)?.term);
+                self.grow(at, term::size(&left) + term::size(&right))?;
+                term::compare_conditions(how, &left, &right)
+            }
+            (Type::Real(_) | Type::Decimal, _) | (_, Type::Real(_) | Type::Decimal) => {
+                self.compare_reals(at, how, left, right)?
+            }
+            (Type::Enumeration(_), Type::Enumeration(_)) | (Type::Duration, Type::Duration) => {
+                return Ok((left.of == right.of).then(|| term::compare(how, left.term, right.term)));
+            }
+            _ => {
+                let (left, right) = (self.numeric(at, left)?, self.numeric(at, right)?);
+                let Some(([left, right], _)) = self.balanced(at, left, right)? else {
+                    return Ok(None);
+                };
+                self.fold(term::compare(how, left, right))
+            }
+        }))
     }
 }

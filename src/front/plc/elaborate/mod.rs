@@ -1,251 +1,148 @@
-//! From a syntax tree to a flat program: resolves names, checks types and inlines every call.
+//! From a syntax tree to a flat program: resolves names, checks types, inlines every call and
+//! unrolls every loop, as far as the top unit reaches.
+//!
+//! One pass assumes the smallest form for everything, such as that a `TIME` is a constant or that a
+//! timer is called once in each scan. What it meets to the contrary is [`Learned`], and the passes
+//! go on until one learns nothing. That one is exact.
 
+mod access;
+mod arithmetic;
+mod bits;
+mod branches;
 mod calls;
+mod catalog;
+mod choices;
+mod conversions;
 mod declarations;
+mod division;
 mod expressions;
-mod scope;
-mod selection;
+mod flow;
+mod functions;
+mod globals;
+mod indices;
+mod initials;
+mod inputs;
+mod learned;
+mod library;
+mod loops;
+mod objects;
+mod pass;
+mod reals;
+mod standard;
 mod statements;
+mod stores;
 mod timers;
+mod top;
+mod types;
+mod variables;
 
 use std::collections::BTreeSet;
-use std::fmt::Display;
-use std::time::Duration;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
-use self::declarations::DataType;
-use self::scope::{Owner, Scope, ScopeId};
-use super::lexer::Token;
-use super::program::{Program, Statement, Step, Type};
-use super::syntax::{Expression, File, MAX_NESTING, Unit, UnitKind};
-use super::term::{self, VariableId};
-use crate::base::error::{Error, Result};
-use crate::base::source::Source;
-use crate::net::Sorts;
+use self::catalog::Catalog;
+use self::learned::Learned;
+use self::pass::Elaborator;
+use super::bounds::Bounds;
+use super::facts::{hull, within};
+use super::program::{Program, Type};
+use super::request::Request;
+use super::syntax::Project;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::net::{Interval, Role};
 
-/// The most operands, operators and declarations of a program, with every call inlined.
-const MAX_SIZE: usize = 1_000_000;
-/// What a variable or a case adds to that size: about what it costs in the net.
-const NODE_SIZE: usize = 8;
-/// The scope with no names, in which types and settings are read.
-const GLOBAL: ScopeId = 0;
+/// Bounds that a sharper program does not keep are widened so often, and then given up.
+const MAX_REFINEMENTS: usize = 3;
 
-/// A new value for a constant.
-pub struct Setting<'a> {
-    /// `NAME`, or `Unit.NAME`.
-    pub name: &'a str,
-    pub source: &'a Source,
-    pub value: Expression<'a>,
+pub struct Elaborated {
+    pub program: Program,
+    pub warnings: Vec<String>,
+    /// The points on which controllers differ that the program uses.
+    pub differences: BTreeSet<&'static str>,
+    /// The variables that are read and never assigned.
+    pub unassigned: Vec<String>,
+    /// Those that have been made inputs for that reason.
+    pub inferred: Vec<String>,
+    /// Whether loops, indices or the like would be smaller if the variables' bounds were known.
+    wants_bounds: bool,
 }
 
-/// The program, and the warnings about it.
-pub fn elaborate<'a>(
-    source: &'a Source,
-    file: &'a File<'a>,
-    settings: &'a [Setting<'a>],
-) -> Result<(Program, Vec<String>)> {
-    // A counter's range comes from its call, but terms that read it earlier depend on that range.
-    // So a program with counters is worked through twice, the first time only to learn them.
-    let (program, warnings) = pass(source, file, settings, HashMap::new())?;
-    let counts = (program.variables.iter().zip(&program.ranges))
-        .filter_map(|(variable, range)| Some((variable.name.strip_suffix(".CV")?, range.high)));
-    let presets: HashMap<_, _> = counts.map(|(name, preset)| (name.into(), preset)).collect();
-    if presets.is_empty() { Ok((program, warnings)) } else { pass(source, file, settings, presets) }
+pub fn elaborate(project: &Project, request: &Request, budget: &Budget) -> Result<Elaborated> {
+    let catalog = Catalog::new(project, request)?;
+    let mut given = Learned::default();
+    let mut first = settle(&catalog, &given, budget)?;
+    let mut inferred = Vec::new();
+    while request.infer_inputs && !first.unassigned.is_empty() {
+        let known = given.inputs.len();
+        given.inputs.extend(first.unassigned.iter().cloned());
+        if given.inputs.len() == known {
+            break;
+        }
+        inferred.append(&mut first.unassigned);
+        first = settle(&catalog, &given, budget)?;
+    }
+    if first.wants_bounds {
+        let sharper = refine(&catalog, given, &first.program, budget)?;
+        (first.program, first.differences) =
+            sharper.map_or((first.program, first.differences), |it| (it.program, it.differences));
+    }
+    Ok(Elaborated { inferred, ..first })
 }
 
-fn pass<'a>(
-    source: &'a Source,
-    file: &'a File<'a>,
-    settings: &'a [Setting<'a>],
-    presets: HashMap<String, i64>,
-) -> Result<(Program, Vec<String>)> {
-    let mut elaborator = Elaborator { presets, ..Elaborator::new(source) };
-    elaborator.define_globals(file)?;
-    elaborator.match_settings(file, settings)?;
-    let main = elaborator.main_unit(file)?;
-    elaborator.program.name = main.name.text.into();
-    if let Some(task) = &file.task {
-        let interval = elaborator.constant(GLOBAL, &task.interval, Type::Time)?;
-        if interval == 0 {
-            return Err(elaborator.error(task.interval.start, "the scan time must be above zero"));
+/// Repeats the pass until it learns nothing.
+fn settle<'a>(catalog: &'a Catalog<'a>, given: &Learned, budget: &'a Budget) -> Result<Elaborated> {
+    let mut learned = given.clone();
+    loop {
+        budget.check()?;
+        let mut pass = Elaborator::new(catalog, learned, budget);
+        let outcome = pass.run_top();
+        if !std::mem::take(&mut pass.learned.is_new) {
+            return pass.finish(outcome);
         }
-        elaborator.program.period = Some(Duration::from_nanos(interval as u64));
+        learned = pass.learned;
     }
-    let scope = elaborator.instantiate(main, main.name, String::new())?;
-    elaborator.program.body = elaborator.capture(|inner| inner.run(scope, main, main.name))?.1;
-    timers::check_calls(source, &elaborator.program)?;
-    elaborator.warn_of_uncalled_instances();
-    let body = std::mem::take(&mut elaborator.program.body);
-    let program = elaborator.program.with_body(body);
-    for unit in &file.units {
-        elaborator.check_if_unused(unit)?;
-    }
-    let warnings =
-        (elaborator.warnings.iter()).map(|(file, line, remark)| format!("{file}:{line}: {remark}"));
-    Ok((program, warnings.collect()))
 }
 
-struct Elaborator<'a> {
-    source: &'a Source,
-    program: Program,
-    /// Terms need none of a program's sorts, but their interval arithmetic asks for some.
-    sorts: Sorts,
-    units: HashMap<String, &'a Unit<'a>>,
-    types: HashMap<String, DataType>,
-    /// By the offset of its first value, so that all instances of a block share an enumeration.
-    enumeration_at: HashMap<usize, usize>,
-    /// For the name of a value, its rank in each enumeration that has it.
-    enumerated: HashMap<String, HashMap<usize, i64>>,
-    /// By the offset of the constant's name.
-    settings: HashMap<usize, &'a Setting<'a>>,
-    /// The presets of counters by their names, as far as an earlier pass has found them.
-    presets: HashMap<String, i64>,
-    scopes: Vec<Scope<'a>>,
-    /// The statements of the list that is being built.
-    output: Vec<Statement>,
-    /// Variables to clear once the statement that made them has ended.
-    scratch: Vec<VariableId>,
-    /// The names of the units that are being instantiated or inlined, and of all that ever ran.
-    active: Vec<Token<'a>>,
-    checked: HashSet<String>,
-    /// Each with the name of its source and its line.
-    warnings: BTreeSet<(&'a str, usize, String)>,
-    depth: usize,
-    size: usize,
+/// The program again, made with bounds on what its variables hold between scans. Its loops may run
+/// further than before, so it counts only if a scan of it keeps those bounds.
+fn refine<'a>(
+    catalog: &'a Catalog<'a>,
+    mut given: Learned,
+    program: &Program,
+    budget: &'a Budget,
+) -> Result<Option<Elaborated>> {
+    let mut assumed = HashMap::new();
+    widen(&mut assumed, program, budget)?;
+    for _ in 0..MAX_REFINEMENTS {
+        given.bounds = Some(assumed.clone());
+        let sharper = settle(catalog, &given, budget)?;
+        let Program { variables, ranges, .. } = &sharper.program;
+        let start = variables.iter().zip(ranges).map(|(variable, &range)| match variable.role {
+            Role::Temporary => Interval::point(variable.initial),
+            _ => given.bounds_of(variable, range),
+        });
+        let scan = Bounds::of_scan(&sharper.program, start.collect());
+        let keeps = |id: usize| {
+            variables[id].role == Role::Temporary || within(scan.end[id], scan.start[id])
+        };
+        if (0..variables.len()).all(keeps) {
+            return Ok(Some(sharper));
+        }
+        widen(&mut assumed, &sharper.program, budget)?;
+    }
+    Ok(None)
 }
 
-impl<'a> Elaborator<'a> {
-    fn new(source: &'a Source) -> Self {
-        Self {
-            source,
-            program: Program { file: source.name.clone(), ..Program::default() },
-            sorts: Sorts::default(),
-            units: HashMap::new(),
-            types: HashMap::new(),
-            enumeration_at: HashMap::new(),
-            enumerated: HashMap::new(),
-            settings: HashMap::new(),
-            presets: HashMap::new(),
-            scopes: vec![Scope::new(Owner::File, String::new(), 0)],
-            output: Vec::new(),
-            scratch: Vec::new(),
-            active: Vec::new(),
-            checked: HashSet::new(),
-            warnings: BTreeSet::new(),
-            depth: 0,
-            size: 0,
+/// Adds what the program's variables can hold between scans.
+fn widen(bounds: &mut HashMap<String, Interval>, program: &Program, budget: &Budget) -> Result<()> {
+    let found = Bounds::find(program, |_| true, budget)?.start;
+    for (variable, values) in program.variables.iter().zip(found) {
+        let lasts = matches!(variable.role, Role::Memory | Role::Output);
+        if lasts && !matches!(variable.of, Type::Real(_)) {
+            let known = bounds.entry_ref(&variable.name).or_insert(values);
+            *known = hull(*known, values);
         }
     }
-
-    fn main_unit(&self, file: &'a File<'a>) -> Result<&'a Unit<'a>> {
-        let mut programs = file.units.iter().filter(|unit| unit.kind == UnitKind::Program);
-        let main = programs.next().ok_or_else(|| self.source.error_at(0, "there is no PROGRAM"))?;
-        if let Some(second) = programs.next() {
-            return Err(self.error(second.name, "a second PROGRAM is not supported"));
-        }
-        match &file.task {
-            Some(task) if !task.program.is(main.name.text) => {
-                Err(self.unknown("PROGRAM", task.program, [main.name.text]))
-            }
-            _ => Ok(main),
-        }
-    }
-
-    fn warn_of_uncalled_instances(&mut self) {
-        for scope in self.scopes.iter().skip(1).filter(|scope| !scope.called) {
-            let remark = format!("`{}` is never called", scope.name());
-            self.warnings.insert((&self.source.name, scope.line, remark));
-        }
-    }
-
-    /// A unit that never runs has no part in the net, but its errors are reported all the same.
-    fn check_if_unused(&mut self, unit: &'a Unit<'a>) -> Result<()> {
-        if !self.checked.contains(&unit.name.key()) {
-            self.program.period.get_or_insert(Duration::from_secs(1));
-            let scope = self.instantiate(unit, unit.name, format!("{}.", unit.name.text))?;
-            self.capture(|inner| inner.run(scope, unit, unit.name))?;
-        }
-        Ok(())
-    }
-
-    /// Builds a list of statements apart from the current one.
-    fn capture<T>(
-        &mut self,
-        build: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<(T, Vec<Statement>)> {
-        let outer = std::mem::take(&mut self.output);
-        let built = build(self)?;
-        Ok((built, std::mem::replace(&mut self.output, outer)))
-    }
-
-    fn emit(&mut self, at: Token, step: Step) -> Result<()> {
-        for case in &step.cases {
-            let values = case.stores.iter().map(|(_, value)| term::size(value)).sum::<usize>();
-            self.grow(at, NODE_SIZE + term::size(&case.guard) + values + case.name.len() / 16)?;
-        }
-        self.output.push(Statement::Step(step));
-        Ok(())
-    }
-
-    fn grow(&mut self, at: Token, size: usize) -> Result<()> {
-        self.size += size;
-        if self.size > MAX_SIZE {
-            let cause = "with its calls inlined, the program exceeds the size limit of";
-            return Err(self.error(at, format!("{cause} {MAX_SIZE} operations")));
-        }
-        Ok(())
-    }
-
-    fn descend(&mut self, at: Token) -> Result<()> {
-        self.depth += 1;
-        if self.depth > MAX_NESTING {
-            let cause = "with calls inlined, nesting exceeds the limit of";
-            return Err(self.error(at, format!("{cause} {MAX_NESTING} levels")));
-        }
-        self.grow(at, 1)
-    }
-
-    fn nested<T>(&mut self, at: Token, build: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let depth = self.depth;
-        self.descend(at)?;
-        let built = build(self);
-        self.depth = depth;
-        built
-    }
-
-    /// Works inside a unit, which must not come to itself.
-    fn within<T>(
-        &mut self,
-        unit: &Unit<'a>,
-        at: Token,
-        build: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        if self.active.iter().any(|name| name.at == unit.name.at) {
-            let cause = format!("`{}` uses itself; recursion is not supported", unit.name.text);
-            return Err(self.error(at, cause));
-        }
-        self.active.push(unit.name);
-        let built = self.nested(at, build);
-        self.active.pop();
-        built
-    }
-
-    fn warn(&mut self, line: usize, remark: String) {
-        self.warnings.insert((&self.source.name, line, remark));
-    }
-
-    fn error(&self, at: Token, cause: impl Display) -> Error {
-        self.source.error_at(at.at, cause)
-    }
-
-    fn unknown<'n>(
-        &self,
-        what: &str,
-        name: Token,
-        known: impl IntoIterator<Item = &'n str>,
-    ) -> Error {
-        let hint = super::suggestion(name.text, known);
-        self.error(name, format!("unknown {what} `{}`{hint}", name.text))
-    }
+    Ok(())
 }

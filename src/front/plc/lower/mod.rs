@@ -2,8 +2,9 @@
 //! transition, and a control token walks through the scan.
 //!
 //! The first transition samples the inputs. After it, exactly one binding is enabled until the
-//! scan has ended or a store has overflowed.
+//! scan has ended or a fault has stopped it.
 
+mod control;
 mod layout;
 mod transition;
 
@@ -13,21 +14,19 @@ use std::time::Duration;
 use hashbrown::HashMap;
 
 use self::transition::Draft;
-use super::facts::{Facts, hull};
-use super::program::{Arm, Case, Program, Statement, Step, Type};
-use super::term::{self, TRUE, VariableId};
+use super::facts::Facts;
+use super::program::{CheckId, Label, Program, Site, Statement, Type};
+use super::term::{TRUE, VariableId};
 use crate::base::error::{Error, Result};
 use crate::net::{
-    BOOL, Comparison, Constant, DOT, Expr, Fault, Identifiers, Interval, Multiset, Net, Place,
-    PlaceId, Role, ScanCycle, SortId, SortKind, TransitionId,
+    BOOL, Constant, DOT, Expr, Identifiers, Interval, Multiset, Net, Place, PlaceId, Role,
+    ScanCycle, SortId, SortKind, TransitionId,
 };
 
 /// The transition that starts a scan.
 pub const SAMPLE: TransitionId = 0;
 /// Traces need some scan time, even if the program's answers do not depend on it.
 pub const DEFAULT_PERIOD: Duration = Duration::from_millis(100);
-/// The guard of an arm joins those of its first statement, and saves a firing, up to this size.
-const MAX_JOINED_SIZE: usize = 48;
 
 #[derive(Clone, Debug)]
 pub struct Lowered {
@@ -36,6 +35,10 @@ pub struct Lowered {
     pub places: Vec<Option<PlaceId>>,
     /// The variables that some fault guards.
     pub overflowing: Vec<VariableId>,
+    /// The checks that have a fault.
+    pub checks: Vec<CheckId>,
+    /// For each transition, its statement and the conditions that have joined its guard.
+    pub sites: Vec<Vec<Site>>,
 }
 
 /// The net of a program whose statements use only the `kept` variables.
@@ -47,6 +50,9 @@ pub fn lower(program: &Program, kept: &[bool]) -> Result<Lowered> {
         net,
         places: vec![None; kept.len()],
         overflowing: Vec::new(),
+        checks: Vec::new(),
+        sites: vec![Vec::new()],
+        exits: HashMap::new(),
         scan: ScanCycle { control: Vec::new(), period, roles: Vec::new(), faults: Vec::new() },
         names: Identifiers::ignoring_case(),
         sorts: HashMap::new(),
@@ -62,7 +68,7 @@ pub fn lower(program: &Program, kept: &[bool]) -> Result<Lowered> {
         lowering.add_variable(variable)?;
     }
     lowering.scan_cycle(&program.body);
-    let Lowering { mut net, places, overflowing, mut scan, .. } = lowering;
+    let Lowering { mut net, places, overflowing, checks, sites, mut scan, .. } = lowering;
     scan.roles.sort_by_key(|&(_, role)| (role != Role::Input, role != Role::Output));
     layout::lay_out(&mut net, &scan);
     net.scan = Some(scan);
@@ -70,7 +76,7 @@ pub fn lower(program: &Program, kept: &[bool]) -> Result<Lowered> {
         let intervals = Interval::of_variables(&net.sorts, &transition.variables);
         transition.guard.validate(&net.sorts, &intervals).map_err(Error::internal)?;
     }
-    Ok(Lowered { net: Arc::new(net), places, overflowing })
+    Ok(Lowered { net: Arc::new(net), places, overflowing, checks, sites })
 }
 
 struct Lowering<'a> {
@@ -78,6 +84,10 @@ struct Lowering<'a> {
     net: Net,
     places: Vec<Option<PlaceId>>,
     overflowing: Vec<VariableId>,
+    checks: Vec<CheckId>,
+    sites: Vec<Vec<Site>>,
+    /// The control place after each block.
+    exits: HashMap<Label, PlaceId>,
     scan: ScanCycle,
     /// Of places, transitions and sorts together, as PNML asks.
     names: Identifiers,
@@ -95,6 +105,14 @@ struct Way {
     from: PlaceId,
     to: PlaceId,
     guard: Expr,
+    /// Where the conditions of the guard are written.
+    sites: Vec<Site>,
+}
+
+impl Way {
+    fn open(from: PlaceId, to: PlaceId) -> Self {
+        Self { from, to, guard: TRUE, sites: Vec::new() }
+    }
 }
 
 impl Lowering<'_> {
@@ -102,6 +120,9 @@ impl Lowering<'_> {
         let variable = &self.program.variables[id];
         let sort = self.sort(variable.of, self.program.ranges[id])?;
         let place = self.add_place(&variable.name, sort, Multiset::of(variable.initial, 1));
+        if let Some(alias) = &variable.alias {
+            self.net.places[place].name.clone_from(alias);
+        }
         self.places[id] = Some(place);
         self.scan.roles.push((place, variable.role));
         Ok(())
@@ -110,8 +131,8 @@ impl Lowering<'_> {
     fn sort(&mut self, of: Type, range: Interval) -> Result<SortId> {
         let enumeration = match of {
             Type::Bool => return Ok(BOOL),
-            Type::Enumeration(index) => Some(index),
-            Type::Integer | Type::Time => None,
+            Type::Enumeration(index) | Type::Real(index) => Some(index),
+            _ => None,
         };
         if let Some(&sort) = self.sorts.get(&(enumeration, range)) {
             return Ok(sort);
@@ -153,7 +174,10 @@ impl Lowering<'_> {
     }
 
     fn before(&mut self, statement: &Statement) -> PlaceId {
-        self.add_control(&format!("L{}", statement.line()))
+        match statement {
+            Statement::Leave(label, _) => self.exits[label],
+            _ => self.add_control(&self.program.tag(statement.site(self.program))),
+        }
     }
 
     fn scan_cycle(&mut self, body: &[Statement]) {
@@ -162,116 +186,11 @@ impl Lowering<'_> {
         let mut draft = Draft::new(&self.net, self.program, &self.places);
         for (id, variable) in self.program.variables.iter().enumerate() {
             if variable.role == Role::Input && self.places[id].is_some() {
-                draft.sample(id);
+                draft.sample_input(id);
             }
         }
         let sample = draft.finish(self.names.unique("scan.sample"), idle, start);
         self.net.transitions.push(sample);
-        self.statements(body, Way { from: start, to: idle, guard: TRUE });
-    }
-
-    fn statements(&mut self, body: &[Statement], mut way: Way) {
-        let end = way.to;
-        for (index, statement) in body.iter().enumerate() {
-            way.to = body.get(index + 1).map_or(end, |next| self.before(next));
-            match statement {
-                Statement::Step(step) => self.step(step, &way),
-                Statement::Branch(arms) => self.branch(arms, &way),
-            }
-            way = Way { from: way.to, to: end, guard: TRUE };
-        }
-    }
-
-    fn branch(&mut self, arms: &[Arm], way: &Way) {
-        let mut loosened = Vec::new();
-        for arm in arms {
-            let mark = self.context.mark();
-            if self.context.assume(&arm.guard) {
-                self.arm(arm, way);
-            }
-            loosened.extend(self.context.undo(mark));
-        }
-        for (variable, after) in loosened {
-            let before = self.context.interval(&Expr::Variable(variable));
-            self.context.set(variable, hull(before, after));
-        }
-    }
-
-    fn arm(&mut self, arm: &Arm, way: &Way) {
-        let guard = term::and([way.guard.clone(), arm.guard.clone()]);
-        if !arm.body.is_empty() && term::size(&guard) <= MAX_JOINED_SIZE {
-            return self.statements(&arm.body, Way { guard, ..*way });
-        }
-        let inside = arm.body.first().map_or(way.to, |first| self.before(first));
-        let enter = Case { name: arm.name.into(), guard, stores: Vec::new() };
-        self.add_transition(&enter, arm.line, way.from, inside);
-        self.statements(&arm.body, Way { from: inside, to: way.to, guard: TRUE });
-    }
-
-    fn step(&mut self, step: &Step, way: &Way) {
-        for case in &step.cases {
-            let mark = self.context.mark();
-            if self.context.assume(&case.guard) {
-                let mut guard = term::and([way.guard.clone(), case.guard.clone()]);
-                for (target, value) in &case.stores {
-                    let fits = self.fits(*target, value);
-                    if fits != TRUE {
-                        let overflows = term::and([guard.clone(), term::not(&fits)]);
-                        self.add_fault(*target, overflows, step.line, way.from);
-                        guard = term::and([guard, fits]);
-                    }
-                }
-                self.add_transition(&Case { guard, ..case.clone() }, step.line, way.from, way.to);
-            }
-            self.context.undo(mark);
-        }
-        for &(target, _) in step.cases.iter().flat_map(|case| &case.stores) {
-            self.context.set(target, self.program.ranges[target]);
-        }
-    }
-
-    /// The condition that the target can hold the value, without the bounds that are sure to hold.
-    fn fits(&self, target: VariableId, value: &Expr) -> Expr {
-        let (range, values) = (self.program.ranges[target], self.context.interval(value));
-        let bound = |comparison: Comparison, worst, limit| match comparison.holds(worst, limit) {
-            true => TRUE,
-            false => term::compare(comparison, value.clone(), Expr::Number(limit)),
-        };
-        term::and([
-            bound(Comparison::AtLeast, values.low, range.low),
-            bound(Comparison::AtMost, values.high, range.high),
-        ])
-    }
-
-    fn add_fault(&mut self, target: VariableId, guard: Expr, line: usize, from: PlaceId) {
-        let halt = self.halt.unwrap_or_else(|| self.add_control("halt"));
-        self.halt = Some(halt);
-        let (file, name) = (&self.program.file, &self.program.variables[target].name);
-        let case = Case { name: format!("{name}.overflow"), guard, stores: Vec::new() };
-        if let Some(transition) = self.add_transition(&case, line, from, halt) {
-            let Program { declared, ranges, .. } = self.program;
-            let Interval { low, high } = declared.get(&target).unwrap_or(&ranges[target]);
-            let message =
-                format!("{file}:{line}: overflow: `{name}` gets a value outside {low}..{high}");
-            self.scan.faults.push(Fault { transition, message });
-            self.overflowing.push(target);
-        }
-    }
-
-    /// `None` if the case can never apply.
-    fn add_transition(
-        &mut self,
-        case: &Case,
-        line: usize,
-        from: PlaceId,
-        to: PlaceId,
-    ) -> Option<TransitionId> {
-        let mut draft = Draft::new(&self.net, self.program, &self.places);
-        let possible = draft.add(case, &mut self.types);
-        self.types.undo(0);
-        let id = possible.then(|| self.names.unique(&format!("{}.L{line}", case.name)))?;
-        let transition = draft.finish(id, from, to);
-        self.net.transitions.push(transition);
-        Some(self.net.transitions.len() - 1)
+        self.statements(body, Way::open(start, idle));
     }
 }

@@ -3,12 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::front::plc::facts::Facts;
+use crate::front::plc::facts::{Facts, LEAST_WIDTH};
 use crate::front::plc::program::{Case, Program};
 use crate::front::plc::term::{self, FALSE, VariableId};
 use crate::net::{
-    Arc, ArcKind, BOOL, Bag, Comparison, Expr, Identifiers, Interval, Net, PlaceId, SortId,
-    Transition, Variable,
+    Arc, ArcKind, Arithmetic, BOOL, Bag, Comparison, Expr, Identifiers, Interval, Net, PlaceId,
+    SortId, Transition, Variable,
 };
 
 /// A store that adds at most this much is written with successors, and any other as an equation.
@@ -41,8 +41,25 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// Lets an input take any of the values that it is sampled from.
+    pub fn sample_input(&mut self, input: VariableId) {
+        let new = self.sample(input);
+        if let Some(&values) = self.program.sampled.get(&input) {
+            let allowed = term::not(&term::outside(&new, self.program.ranges[input], values));
+            let colour = |bound: &Expr| match bound {
+                Expr::Compare(comparison, _, limit) => {
+                    let limit = Expr::Colour(self.sort(input), limit.value(&self.net.sorts, &[]));
+                    Some(Expr::compare(*comparison, new.clone(), limit))
+                }
+                _ => None,
+            };
+            let bounds: Vec<_> = allowed.conjuncts().into_iter().filter_map(colour).collect();
+            self.conjuncts.extend(bounds);
+        }
+    }
+
     /// Lets the variable take any value.
-    pub fn sample(&mut self, variable: VariableId) -> Expr {
+    fn sample(&mut self, variable: VariableId) -> Expr {
         self.token(variable);
         let new = self.fresh(variable, "new_");
         self.given.insert(variable, new.clone());
@@ -86,7 +103,7 @@ impl<'a> Draft<'a> {
     fn store(&mut self, target: VariableId, value: Expr) -> bool {
         let (sort, Interval { low, high }) = (self.sort(target), self.program.ranges[target]);
         self.token(target);
-        let given = match term::split_offset(value.clone()) {
+        let given = match split_shift(&value, self.program.ranges[target]) {
             (Expr::Number(constant), _) if !(low..=high).contains(&constant) => return false,
             (Expr::Number(constant), _) => Expr::Colour(sort, constant),
             (Expr::Variable(source), 0) if self.sort(source) == sort => self.token(source),
@@ -142,7 +159,8 @@ impl<'a> Draft<'a> {
     }
 
     fn fresh(&mut self, variable: VariableId, prefix: &str) -> Expr {
-        let wanted = format!("{prefix}{}", self.program.variables[variable].name.replace('.', "_"));
+        let own = self.program.variables[variable].name.replace(']', "");
+        let wanted = format!("{prefix}{}", own.replace(|c: char| !c.is_alphanumeric(), "_"));
         let name = self.names.unique(&wanted);
         self.variables.push(Variable { name, sort: self.sort(variable) });
         Expr::Variable(self.variables.len() - 1)
@@ -174,4 +192,18 @@ impl<'a> Draft<'a> {
         let variables = self.variables;
         Transition { name: id.clone(), id, variables, guard, arcs, ..Transition::default() }
     }
+}
+
+/// The value as a term plus a constant. Successors wrap around by themselves, so a variable that is
+/// wrapped into the range comes without its remainder.
+fn split_shift(value: &Expr, range: Interval) -> (Expr, i64) {
+    let (base, offset) = term::split_offset(value.clone());
+    if let Some((inner, modulus)) = term::by_power_of_two(&base, Arithmetic::Modulo)
+        && modulus >= LEAST_WIDTH
+        && (offset, offset + modulus - 1) == (range.low, range.high)
+        && let (variable @ Expr::Variable(_), by) = term::split_offset(inner.clone())
+    {
+        return (variable, by + offset);
+    }
+    (base, offset)
 }

@@ -11,7 +11,7 @@ use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::front::plc::blocks::{Block, Instance};
 use crate::front::plc::lower::lower;
-use crate::front::plc::program::{Case, Statement, Step, Type, Variable};
+use crate::front::plc::program::{Case, Site, Statement, Step, Type, Variable};
 use crate::front::plc::slice::slice;
 use crate::front::plc::term::{self, VariableId};
 use crate::logic::{Formula, Linear, Paths, Quantity};
@@ -42,10 +42,10 @@ impl Monitor {
             cells.iter().map(|&(row, _)| (row, vote(&matrix.causes[row]))).collect();
         let output = variable_at[&matrix.effects[effect].place];
         let watched = signals.values().flat_map(|vote| vote.0.clone()).chain([output]);
-        let mut kept = matrix.influence.cone(watched.collect());
+        let cone = matrix.influence.cone(watched.collect(), &[]);
 
-        let mut program = matrix.program.with_body(slice(&matrix.program.body, &kept));
-        let step = |cases| Statement::Step(Step { line: 0, cases, timer: None });
+        let mut program = matrix.program.with_body(slice(&matrix.program.body, &cone));
+        let step = |cases| Statement::Step(Step::new(Site::default(), cases));
         for (row, delay) in cells.iter().filter_map(|&(row, cell)| Some((row, cell.delay?))) {
             let name = format!("matrix.row{}", row + 1);
             let mut timer = Instance::declare(&mut program, Block::OnDelay, &name);
@@ -54,9 +54,10 @@ impl Monitor {
             signals.insert(row, Vote(vec![timer.first + 1], 1));
         }
         let name = String::from("matrix.started");
-        let flag = Variable { name: name.clone(), of: Type::Bool, initial: 0, role: Role::Memory };
+        let flag = Variable::new(name.clone(), Type::Bool, Role::Memory);
         let started = program.add(flag, Interval { low: 0, high: 1 });
         program.body.push(step(vec![Case::always(name, vec![(started, term::TRUE)])]));
+        let mut kept = cone.variables;
         kept.resize(program.variables.len(), true);
         Ok(Self { slice: Slice(lower(&program, &kept)?), signals, effect, output, started })
     }

@@ -6,14 +6,14 @@ use hashbrown::{HashMap, HashSet};
 
 use super::table::{self, Field, Table};
 use super::{Cause, Cell, Effect, Failure, Matrix, MatrixProperty};
+use crate::base::duration::nanoseconds;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::front::plc::blocks::MAX_PRESET;
-use crate::front::plc::lexer::nanoseconds;
+use crate::front::plc::causes::{NO_SCAN_TIME, suggestion};
 use crate::front::plc::lower::Lowered;
 use crate::front::plc::program::{Program, Type};
 use crate::front::plc::slice::Influence;
-use crate::front::plc::{NO_SCAN_TIME, suggestion};
 use crate::net::{PlaceId, Role};
 
 const MAX_SENSORS: usize = 16;
@@ -30,7 +30,8 @@ impl Matrix {
         let table = table::read(source, warnings)?;
         let observed = (program.variables.iter().zip(&whole.places))
             .filter(|(variable, _)| variable.role != Role::Temporary)
-            .filter_map(|(v, &place)| Some((v.name.to_ascii_uppercase(), (v.of, place?))));
+            .flat_map(|(v, &place)| v.alias.iter().chain([&v.name]).map(move |n| (n, v.of, place)))
+            .filter_map(|(name, of, place)| Some((name.to_ascii_uppercase(), (of, place?))));
         let reader =
             Reader { source, program: &program, whole: &whole, signals: observed.collect() };
         let effects = reader.effects(&table)?;
@@ -101,7 +102,11 @@ impl Reader<'_> {
 
     fn cause(&self, table: &Table, row: &[Field]) -> Result<Cause> {
         let field = &row[table.cause];
-        let names = field.text.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
+        let mut in_index = false;
+        let names = field.text.split(|c: char| {
+            in_index = c == '[' || (in_index && c != ']');
+            !in_index && (c.is_whitespace() || c == ',' || c == ';')
+        });
         let sensors = names.filter(|name| !name.is_empty()).map(|name| self.signal(name, field));
         let sensors = sensors.collect::<Result<Vec<_>>>()?;
         let fault = match sensors.len() {
@@ -190,7 +195,7 @@ impl Reader<'_> {
             Some(_) => format!("the signal `{name}` is not a BOOL"),
             None => {
                 let hint = suggestion(name, self.signals.values().map(|&(_, at)| self.name(at)));
-                let (name, file) = (name.escape_debug(), &self.program.file);
+                let (name, file) = (name.escape_debug(), &self.program.files[0]);
                 format!("unknown signal `{name}`: {file} has no such observed variable{hint}")
             }
         };

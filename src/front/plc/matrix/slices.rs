@@ -27,13 +27,16 @@ impl Matrix {
         let program = &self.program;
         // A slice has the faults of all its variables, so those need none of their own.
         let mut covered = vec![false; program.variables.len()];
-        self.whole.overflowing.iter().rev().filter_map(move |&variable| {
-            if covered[variable] {
-                return None;
-            }
-            let cone = self.influence.cone(vec![variable]);
-            covered.iter_mut().zip(&cone).for_each(|(covered, kept)| *covered |= kept);
-            Some(lower(&program.with_body(slice(&program.body, &cone)), &cone).map(Slice))
+        let of_stores = self.whole.overflowing.iter().rev().filter_map(move |&variable| {
+            let cone = (!covered[variable]).then(|| self.influence.cone(vec![variable], &[]))?;
+            covered.iter_mut().zip(&cone.variables).for_each(|(covered, kept)| *covered |= kept);
+            Some(cone)
+        });
+        // The copies of one check, in a loop or in several calls, share a slice.
+        let copies = self.whole.checks.chunk_by(|&a, &b| program.checks[a] == program.checks[b]);
+        let of_checks = copies.map(|checks| self.influence.cone(Vec::new(), checks));
+        of_stores.chain(of_checks).map(|cone| {
+            lower(&program.with_body(slice(&program.body, &cone)), &cone.variables).map(Slice)
         })
     }
 

@@ -1,86 +1,88 @@
-//! Types, units, variables and the configuration.
+//! Sections of variables, types and initial values.
 
-use super::Parser;
-use crate::base::error::Result;
+use super::{Parsed, Parser};
+use crate::front::plc::causes;
 use crate::front::plc::lexer::{Kind, Token};
 use crate::front::plc::syntax::{
-    Declaration, Expression, File, Section, Task, TypeName, Unit, UnitKind,
+    Bounds, Cause, Declaration, Edge, Expression, Initial, Section, Selector, TypeName,
 };
 
-const UNITS: [(&str, UnitKind); 3] = [
-    ("PROGRAM", UnitKind::Program),
-    ("FUNCTION_BLOCK", UnitKind::Block),
-    ("FUNCTION", UnitKind::Function),
-];
-
-const SECTIONS: [(&str, Section); 4] = [
+const SECTIONS: [(&str, Section); 6] = [
     ("VAR_INPUT", Section::Input),
     ("VAR_OUTPUT", Section::Output),
+    ("VAR_IN_OUT", Section::InOut),
     ("VAR_TEMP", Section::Temporary),
+    ("VAR_EXTERNAL", Section::External),
     ("VAR", Section::Memory),
 ];
 
-const QUALIFIERS: [&str; 3] = ["RETAIN", "NON_RETAIN", "PERSISTENT"];
-
-/// The words that start a compound type.
-const CONSTRUCTORS: [&str; 6] = ["ARRAY", "POINTER", "REFERENCE", "REF_TO", "STRUCT", "UNION"];
-
-const UNSUPPORTED_TYPES: &str = "REAL LREAL LINT ULINT BYTE WORD DWORD LWORD STRING WSTRING CHAR \
-                                 WCHAR DATE TOD TIME_OF_DAY DT DATE_AND_TIME LTIME";
+/// The power never fails, so what is retained makes no difference.
+const QUALIFIERS: [&str; 6] =
+    ["RETAIN", "NON_RETAIN", "PERSISTENT", "DB_SPECIFIC", "PUBLIC", "PRIVATE"];
 
 impl<'a> Parser<'a> {
-    pub(super) fn file(&mut self) -> Result<File<'a>> {
-        let mut file = File { types: Vec::new(), units: Vec::new(), task: None };
-        while self.peek().kind != Kind::End {
-            if let Some(&(keyword, kind)) = UNITS.iter().find(|(keyword, _)| self.take(keyword)) {
-                file.units.push(self.unit(keyword, kind)?);
-            } else if self.take("TYPE") {
-                self.declarations(Section::Memory, "END_TYPE", &mut file.types)?;
-            } else if self.peek().is("CONFIGURATION") {
-                if file.task.is_some() {
-                    return Err(self.refuse("a second CONFIGURATION is not supported"));
-                }
-                file.task = Some(self.configuration()?);
+    pub(super) fn sections(
+        &mut self,
+        own: &mut Vec<Declaration<'a>>,
+        globals: &mut Vec<Declaration<'a>>,
+    ) -> Parsed<'a, ()> {
+        loop {
+            if let Some(&(_, section)) = SECTIONS.iter().find(|(word, _)| self.take(word)) {
+                self.section(section, own)?;
+            } else if self.take("VAR_GLOBAL") {
+                self.section(Section::Memory, globals)?;
+            } else if self.peek().is("VAR_STAT") {
+                let cause = self.refuse("VAR_STAT is not supported; declare a global variable");
+                let first = own.len();
+                self.advance();
+                self.section(Section::Memory, own)?;
+                own[first..].iter_mut().for_each(|it| it.of = TypeName::Unsupported(cause.clone()));
             } else if !self.take(";") {
-                let what = "PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE or CONFIGURATION";
-                return Err(self.expected(what));
+                return Ok(());
             }
         }
-        Ok(file)
     }
 
-    fn unit(&mut self, keyword: &str, kind: UnitKind) -> Result<Unit<'a>> {
-        let name = self.name(&format!("the name of the {keyword}"))?;
-        let mut declarations = Vec::new();
-        if kind == UnitKind::Function {
-            if !self.take(":") {
-                return Err(self.expected("`:` and the type of the function's result"));
-            }
-            let (of, section) = (self.type_name()?, Section::Output);
-            declarations.push(Declaration { names: vec![name], section, of, initial: None });
-        }
-        loop {
-            while self.take(";") {}
-            if kind == UnitKind::Function && self.peek().is("VAR_OUTPUT") {
-                return Err(self.refuse("VAR_OUTPUT is not supported in a FUNCTION"));
-            }
-            let Some(&(_, mut section)) = SECTIONS.iter().find(|(word, _)| self.take(word)) else {
-                break;
-            };
-            if section == Section::Memory && self.take("CONSTANT") {
+    /// What follows the keyword of a section. Only a plain variable is made a constant by
+    /// `CONSTANT`: an input is then merely not to be written.
+    pub(super) fn section(
+        &mut self,
+        mut section: Section,
+        into: &mut Vec<Declaration<'a>>,
+    ) -> Parsed<'a, ()> {
+        while self.peek().is("CONSTANT") || self.at_word(&QUALIFIERS) {
+            if self.advance().is("CONSTANT") && section == Section::Memory {
                 section = Section::Constant;
             }
-            // The power never fails, so what is retained makes no difference.
-            while QUALIFIERS.iter().any(|word| self.peek().is(word))
-                && self.ahead(1).kind == Kind::Word
-            {
-                self.advance();
-            }
-            self.declarations(section, "END_VAR", &mut declarations)?;
         }
-        let body = self.statements(false)?;
-        self.end_of_statements(&format!("END_{keyword}"))?;
-        Ok(Unit { kind, name, declarations, body })
+        self.declarations(section, "END_VAR", into)
+    }
+
+    pub(super) fn types(&mut self, into: &mut Vec<Declaration<'a>>) -> Parsed<'a, ()> {
+        while !self.take("END_TYPE") {
+            if self.take(";") {
+                continue;
+            }
+            let names = self.list(|parser| parser.name("the name of a type or `END_TYPE`"))?;
+            let mut declaration = self.type_definition(names[0]).unwrap_or_else(|cause| {
+                self.skip_to(&["END_TYPE"]);
+                Declaration::new(names[0], Section::Memory, TypeName::Unsupported(cause))
+            });
+            declaration.names = names;
+            into.push(declaration);
+        }
+        Ok(())
+    }
+
+    fn type_definition(&mut self, name: Token<'a>) -> Parsed<'a, Declaration<'a>> {
+        self.skip_attributes();
+        if self.peek().is("EXTENDS") {
+            return Err(self.refuse(causes::METHODS));
+        }
+        if !self.peek().is("STRUCT") {
+            self.expect(":")?;
+        }
+        self.definition(Declaration::new(name, Section::Memory, TypeName::Named(name)), "END_TYPE")
     }
 
     fn declarations(
@@ -88,136 +90,174 @@ impl<'a> Parser<'a> {
         section: Section,
         end: &str,
         into: &mut Vec<Declaration<'a>>,
-    ) -> Result<()> {
+    ) -> Parsed<'a, ()> {
         while !self.take(end) {
-            let names = self.list(|parser| parser.name(&format!("a name or `{end}`")))?;
-            self.expect(":")?;
-            let of = self.type_name()?;
-            let initial = if self.take(":=") { Some(self.initial_value()?) } else { None };
-            if !self.peek().is("END_TYPE") {
-                self.expect(";")?;
+            if self.take(";") {
+                continue;
             }
-            into.push(Declaration { names, section, of, initial });
+            // A variable with an address needs no name.
+            let names = match self.peek().is("AT") && self.ahead(1).kind == Kind::Address {
+                true => vec![self.ahead(1)],
+                false => self.list(|parser| parser.name(&format!("a name or `{end}`")))?,
+            };
+            let mut head = Declaration::new(names[0], section, TypeName::Named(names[0]));
+            let location = self.take("AT").then(|| self.advance());
+            (head.names, head.address) = (names, location.filter(|at| at.kind == Kind::Address));
+            self.expect(":")?;
+            let mut declaration = self.definition(head, end)?;
+            if let Some(at) = location.filter(|at| at.kind != Kind::Address) {
+                let cause = Cause::new(at, causes::OVERLAYS);
+                declaration.of = TypeName::Unsupported(cause);
+            }
+            into.push(declaration);
         }
         Ok(())
     }
 
-    fn initial_value(&mut self) -> Result<Expression<'a>> {
-        if self.peek().is("(") && self.ahead(2).is(":=") {
-            return Err(self.refuse("initial values for a block's inputs are not supported"));
+    /// Completes a declaration from what follows its colon.
+    fn definition(&mut self, head: Declaration<'a>, end: &str) -> Parsed<'a, Declaration<'a>> {
+        let of = self.type_name()?;
+        let edges = [("R_EDGE", Edge::Rising), ("F_EDGE", Edge::Falling)];
+        let edge = edges.into_iter().find(|(word, _)| self.take(word)).map(|(_, edge)| edge);
+        let mut initial = None;
+        if matches!(of, TypeName::Unsupported(_)) && !self.tokens[self.position - 1].is("END_UNION")
+        {
+            self.skip_to(&[";", end]);
+        } else if self.take(":=") {
+            initial = Some(self.initial_value()?);
         }
-        self.expression()
+        let is_closed = self.tokens[self.position - 1].is_any(&["END_STRUCT", "END_UNION"]);
+        if !self.peek().is(end) && !is_closed {
+            self.expect(";")?;
+        }
+        Ok(Declaration { of, initial, edge, ..head })
     }
 
-    fn type_name(&mut self) -> Result<TypeName<'a>> {
-        if self.take("(") {
-            let mut least = 0;
-            let names = self.list(|parser| parser.enumerated_value(&mut least))?;
-            self.expect(")")?;
-            return Ok(TypeName::Enumeration(names));
+    pub(super) fn initial_value(&mut self) -> Parsed<'a, Initial<'a>> {
+        let start = self.peek();
+        if self.take("[") {
+            let elements = self.list(|parser| parser.nested(Self::element))?;
+            return self.expect("]").map(|()| Initial::Elements(start, elements));
         }
-        let key = self.peek().key();
-        if UNSUPPORTED_TYPES.split(' ').any(|name| name == key) {
-            let known = "BOOL, an enumeration or a subrange such as `INT (0..100)`";
-            return Err(self.refuse(format!("the type {key} is not supported; use {known}")));
+        if start.is("(") && self.ahead(2).is(":=") {
+            self.advance();
+            let parts = self.list(|parser| {
+                let name = parser.name("the name of a member")?;
+                parser.expect(":=")?;
+                Ok((Selector::Member(name), parser.nested(Self::initial_value)?))
+            })?;
+            return self.expect(")").map(|()| Initial::Parts(start, parts));
         }
-        // A type of the user's own may be called `Reference`.
-        let is_name = [";", ":=", "("].iter().any(|symbol| self.ahead(1).is(symbol));
-        if !is_name && CONSTRUCTORS.contains(&key.as_str()) {
-            return Err(self.expected("a type"));
+        if matches!(start.kind, Kind::Number(_)) && self.ahead(1).is("(") {
+            return self.bare_elements(start, Vec::new());
         }
-        let name = self.name("a type")?;
-        if !self.take("(") {
+        let first = Initial::Value(self.expression()?);
+        // CODESYS 2 writes the elements of an array without brackets.
+        if self.depth == 0 && self.take(",") {
+            return self.bare_elements(start, vec![(None, Some(first))]);
+        }
+        Ok(first)
+    }
+
+    fn bare_elements(
+        &mut self,
+        start: Token<'a>,
+        mut elements: Vec<Element<'a>>,
+    ) -> Parsed<'a, Initial<'a>> {
+        elements.extend(self.list(|parser| parser.nested(Self::element))?);
+        Ok(Initial::Elements(start, elements))
+    }
+
+    /// A value, or `3(value)` for so many of them.
+    fn element(&mut self) -> Parsed<'a, Element<'a>> {
+        let is_count = matches!(self.peek().kind, Kind::Number(_)) || self.at_name();
+        if !is_count || !self.ahead(1).is("(") {
+            return Ok((None, Some(self.initial_value()?)));
+        }
+        let count = self.atom()?;
+        self.advance();
+        let value = if self.peek().is(")") { None } else { Some(self.initial_value()?) };
+        self.expect(")").map(|()| (Some(count), value))
+    }
+
+    pub(super) fn type_name(&mut self) -> Parsed<'a, TypeName<'a>> {
+        let (start, next) = (self.peek(), self.ahead(1));
+        let unsupported = |parser: &Self, cause| TypeName::Unsupported(parser.refuse(cause));
+        if start.is("(") {
+            return self.enumeration();
+        }
+        if start.is("ARRAY") && next.is("[") {
+            return self.nested(Self::array);
+        }
+        if start.is_any(&["STRUCT", "UNION"]) && !next.is_any(&[";", ":=", "("]) {
+            let (union, mut members) = (unsupported(self, causes::OVERLAYS), Vec::new());
+            let end = format!("END_{}", self.advance().key());
+            self.nested(|parser| parser.declarations(Section::Memory, &end, &mut members))?;
+            return Ok(if start.is("UNION") { union } else { TypeName::Structure(members) });
+        }
+        if start.is("REF_TO") || (start.is_any(&["POINTER", "REFERENCE"]) && next.is("TO")) {
+            let pointer = unsupported(self, causes::POINTERS);
+            self.position += 1 + usize::from(next.is("TO"));
+            return self.nested(Self::type_name).map(|_| pointer);
+        }
+        if start.is_any(&["STRING", "WSTRING"]) && next.is_any(&["(", "["]) {
+            let string = unsupported(self, causes::STRINGS);
+            self.skip_to(&[")", "]"]);
+            self.advance();
+            return Ok(string);
+        }
+        let name = self.qualified_name("a type")?;
+        if !self.peek().is("(") {
             return Ok(TypeName::Named(name));
         }
-        let first = self.expression()?;
-        if !self.take("..") {
-            return Err(self.expected("`..`, as in `INT (0..9)`"));
+        if self.ahead(2).is_any(&[":=", ","]) {
+            return self.enumeration();
         }
-        let last = self.expression()?;
-        self.expect(")")?;
-        Ok(TypeName::Subrange(name, first, last))
+        self.advance();
+        let bounds = self.bounds()?;
+        self.expect(")").map(|()| TypeName::Subrange(name, Box::new(bounds)))
     }
 
-    /// Its number, if it has one, must be `least` or more. Numbers that rise keep the order and the
-    /// first value, and nothing else can tell them.
-    fn enumerated_value(&mut self, least: &mut i64) -> Result<Token<'a>> {
-        let name = self.name("the name of a value")?;
-        if self.take(":=") {
-            match self.peek().kind {
-                Kind::Number(number) if number >= *least => *least = number,
-                _ => return Err(self.refuse("numbered values must rise, from 0 or above")),
-            }
-            self.advance();
+    /// The last part of a name such as `Tc2_Standard.TON`.
+    pub(super) fn qualified_name(&mut self, what: &str) -> Parsed<'a, Token<'a>> {
+        let mut name = self.name(what)?;
+        while self.take(".") {
+            name = self.name(what)?;
         }
-        *least += 1;
         Ok(name)
     }
 
-    fn configuration(&mut self) -> Result<Task<'a>> {
-        let start = self.advance();
-        self.name("the name of the CONFIGURATION")?;
-        let (mut tasks, mut running) = (Vec::new(), None);
-        while !self.take("END_CONFIGURATION") {
-            if self.take("RESOURCE") {
-                self.name("the name of the RESOURCE")?;
-                self.expect("ON")?;
-                self.name("the kind of the RESOURCE")?;
-            } else if self.take("TASK") {
-                tasks.push(self.task()?);
-            } else if self.peek().is("PROGRAM") {
-                if running.is_some() {
-                    return Err(self.refuse("only one PROGRAM may run"));
-                }
-                running = Some(self.program_instance()?);
-            } else if !self.take("END_RESOURCE") && !self.take(";") {
-                return Err(self.expected("RESOURCE, TASK, PROGRAM or END_CONFIGURATION"));
-            }
+    fn bounds(&mut self) -> Parsed<'a, Bounds<'a>> {
+        let first = self.expression()?;
+        if !self.take("..") {
+            return Err(self.expected("`..`, as in `0..9`"));
         }
-        let Some((task, program)) = running else {
-            return Err(self.source.error_at(start.at, "the CONFIGURATION runs no PROGRAM"));
-        };
-        match tasks.into_iter().find(|(name, _)| name.is(task.text)) {
-            Some((_, interval)) => Ok(Task { program, interval }),
-            None => Err(self.source.error_at(task.at, format!("unknown TASK `{}`", task.text))),
-        }
+        Ok([first, self.expression()?])
     }
 
-    /// The names of the task and of the program.
-    fn program_instance(&mut self) -> Result<(Token<'a>, Token<'a>)> {
+    fn array(&mut self) -> Parsed<'a, TypeName<'a>> {
+        self.position += 2;
+        let open = self.refuse("only a VAR_IN_OUT that a call gives can have open bounds");
+        let dimensions = self
+            .list(|parser| if parser.take("*") { Ok(None) } else { parser.bounds().map(Some) })?;
+        self.expect("]")?;
+        self.expect("OF")?;
+        let element = Box::new(self.type_name()?);
+        let dimensions: Option<_> = dimensions.into_iter().collect();
+        Ok(dimensions.map_or(TypeName::Unsupported(open), |all| TypeName::Array(all, element)))
+    }
+
+    fn enumeration(&mut self) -> Parsed<'a, TypeName<'a>> {
         self.advance();
-        self.name("a name for the running program")?;
-        if !self.take("WITH") {
-            return Err(self.expected("`WITH` and the TASK that gives the scan time"));
-        }
-        let task = self.name("the name of a TASK")?;
-        self.expect(":")?;
-        let program = self.name("the name of the PROGRAM")?;
-        if self.peek().is("(") {
-            return Err(self.refuse("arguments for a PROGRAM are not supported"));
-        }
-        Ok((task, program))
-    }
-
-    /// The name and the interval.
-    fn task(&mut self) -> Result<(Token<'a>, Expression<'a>)> {
-        let name = self.name("the name of the TASK")?;
-        self.expect("(")?;
-        let settings = self.list(|parser| {
-            let setting = parser.peek();
-            if !parser.take("INTERVAL") && !parser.take("PRIORITY") {
-                return Err(
-                    parser.expected("INTERVAL or PRIORITY (only cyclic tasks are supported)")
-                );
-            }
-            parser.expect(":=")?;
-            Ok((setting, parser.expression()?))
+        let values = self.list(|parser| {
+            let name = parser.name("the name of a value")?;
+            Ok((name, if parser.take(":=") { Some(parser.expression()?) } else { None }))
         })?;
         self.expect(")")?;
-        let mut intervals = settings.into_iter().filter(|(setting, _)| setting.is("INTERVAL"));
-        match (intervals.next(), intervals.next()) {
-            (Some((_, interval)), None) => Ok((name, interval)),
-            _ => Err(self.source.error_at(name.at, "a TASK needs one INTERVAL, the scan time")),
-        }
+        // The base type only says how a controller stores the numbers.
+        self.position += usize::from(self.at_name());
+        Ok(TypeName::Enumeration(values))
     }
 }
+
+type Element<'a> = (Option<Expression<'a>>, Option<Initial<'a>>);

@@ -1,20 +1,28 @@
-//! Reads tokens into a syntax tree, by recursive descent.
+//! Reads Structured Text into a syntax tree, by recursive descent.
+//!
+//! Each function takes a stretch of text, which is a whole file or a piece of an XML file. A fault
+//! inside a unit, type or list stays with that, and only one between them fails the file.
 
-mod body;
+mod configuration;
 mod declarations;
+mod expressions;
+mod statements;
+mod units;
 
 use super::lexer::{Kind, Token, tokens};
-use super::syntax::{Expression, File, MAX_NESTING};
-use crate::base::error::{Error, Result};
-use crate::base::source::Source;
+use super::syntax::{Cause, Expression, MAX_NESTING, Project, Statement};
+use crate::base::stack::with_stack;
 
-/// Words that cannot be names, beside those that start with `END_` or `VAR_`.
-const KEYWORDS: [&str; 20] = [
+pub type Parsed<'a, T> = Result<T, Cause<'a>>;
+
+/// Words that cannot be names. Others, such as `exit` and `step`, are told by what follows them.
+const KEYWORDS: [&str; 21] = [
     "AND",
     "CASE",
     "CONFIGURATION",
     "CONSTANT",
     "ELSE",
+    "ELSEIF",
     "ELSIF",
     "FALSE",
     "FUNCTION",
@@ -32,32 +40,52 @@ const KEYWORDS: [&str; 20] = [
     "XOR",
 ];
 
-pub fn parse_file(source: &Source) -> Result<File<'_>> {
-    parse(source, Parser::file)
+/// Beside the keywords, what may follow `END_`. So `end_switch` remains a name.
+const CLOSED: [&str; 12] = [
+    "RESOURCE",
+    "FOR",
+    "WHILE",
+    "REPEAT",
+    "STRUCT",
+    "UNION",
+    "CONST",
+    "METHOD",
+    "PROPERTY",
+    "NAMESPACE",
+    "DATA_BLOCK",
+    "ORGANIZATION_BLOCK",
+];
+
+/// What may follow `VAR_`.
+const SECTIONS: [&str; 9] =
+    ["INPUT", "OUTPUT", "TEMP", "IN_OUT", "GLOBAL", "EXTERNAL", "ACCESS", "CONFIG", "STAT"];
+
+/// Adds what the text declares to the project. `list` is the name of its list of globals.
+pub fn read<'a>(text: Token<'a>, list: &'a str, project: &mut Project<'a>) -> Parsed<'a, ()> {
+    parse(text, |parser| parser.project(list, project))
 }
 
-/// Reads a source that is one expression.
-pub fn parse_value(source: &Source) -> Result<Expression<'_>> {
-    parse(source, |parser| {
-        let value = parser.expression()?;
-        if parser.peek().kind == Kind::End {
-            Ok(value)
-        } else {
-            Err(parser.expected("nothing more"))
-        }
+pub fn body(text: Token<'_>) -> Parsed<'_, Vec<Statement<'_>>> {
+    parse(text, |parser| {
+        let statements = parser.statements(false)?;
+        if parser.at_end() { Ok(statements) } else { Err(parser.expected("a statement")) }
     })
 }
 
-/// Of the lexer's error and the parser's, gives the one that comes first in the text.
-fn parse<'a, T>(source: &'a Source, whole: fn(&mut Parser<'a>) -> Result<T>) -> Result<T> {
-    let (tokens, unreadable) = tokens(source);
-    let mut parser = Parser { source, tokens, position: 0, depth: 0 };
-    let parsed = whole(&mut parser);
-    unreadable.filter(|_| parser.peek().kind == Kind::End).map_or(parsed, Err)
+pub fn value(text: Token<'_>) -> Parsed<'_, Expression<'_>> {
+    parse(text, Parser::expression)
+}
+
+fn parse<'a, T>(
+    text: Token<'a>,
+    whole: impl FnOnce(&mut Parser<'a>) -> Parsed<'a, T>,
+) -> Parsed<'a, T> {
+    let mut parser = Parser { tokens: tokens(text), position: 0, depth: 0 };
+    let parsed = whole(&mut parser)?;
+    if parser.at_end() { Ok(parsed) } else { Err(parser.expected("nothing more")) }
 }
 
 struct Parser<'a> {
-    source: &'a Source,
     tokens: Vec<Token<'a>>,
     position: usize,
     depth: usize,
@@ -72,6 +100,10 @@ impl<'a> Parser<'a> {
         self.tokens[(self.position + count).min(self.tokens.len() - 1)]
     }
 
+    fn at_end(&self) -> bool {
+        self.peek().kind == Kind::End
+    }
+
     fn advance(&mut self) -> Token<'a> {
         let token = self.peek();
         self.position += 1;
@@ -79,26 +111,42 @@ impl<'a> Parser<'a> {
     }
 
     fn take(&mut self, text: &str) -> bool {
-        let found = self.peek().is(text);
+        self.take_any(&[text])
+    }
+
+    fn take_any(&mut self, texts: &[&str]) -> bool {
+        let found = self.peek().is_any(texts);
         self.position += usize::from(found);
         found
     }
 
-    fn expect(&mut self, text: &str) -> Result<()> {
+    fn expect(&mut self, text: &str) -> Parsed<'a, ()> {
         if self.take(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    /// Stops before the first of these words, or at the end.
+    fn skip_to(&mut self, words: &[&str]) {
+        while !self.at_end() && !self.peek().is_any(words) {
+            self.advance();
+        }
     }
 
     fn at_name(&self) -> bool {
         let token = self.peek();
-        token.kind == Kind::Word && !is_keyword(&token.key())
+        token.kind == Kind::Name || (token.kind == Kind::Word && !is_keyword(&token.key()))
     }
 
-    fn name(&mut self, what: &str) -> Result<Token<'a>> {
+    /// Whether one of these words comes next, and is not used as the name of a variable.
+    fn at_word(&self, words: &[&str]) -> bool {
+        self.peek().is_any(words) && !self.ahead(1).is_any(&[":=", ":", ",", ".", "[", "="])
+    }
+
+    fn name(&mut self, what: &str) -> Parsed<'a, Token<'a>> {
         if self.at_name() { Ok(self.advance()) } else { Err(self.expected(what)) }
     }
 
     /// One item or more, with commas between them.
-    fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<'a, T>) -> Parsed<'a, Vec<T>> {
         let mut items = vec![item(self)?];
         while self.take(",") {
             items.push(item(self)?);
@@ -106,76 +154,36 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<'a, T>) -> Parsed<'a, T> {
         if self.depth == MAX_NESTING {
             return Err(self.refuse(format!("nesting exceeds the limit of {MAX_NESTING} levels")));
         }
         self.depth += 1;
-        let parsed = parse(self);
+        let parsed = with_stack(|| parse(self));
         self.depth -= 1;
         parsed
     }
 
-    /// An error at the next token.
-    fn refuse(&self, cause: impl Into<String>) -> Error {
-        self.source.error_at(self.peek().at, cause.into())
+    /// A cause at the next token.
+    fn refuse(&self, text: impl Into<String>) -> Cause<'a> {
+        Cause::new(self.peek(), text)
     }
 
-    /// Why the construct at the next token is refused. Words such as `exit` and `step` remain free
-    /// as names, and what follows tells their uses apart.
-    fn unsupported(&self) -> Option<&'static str> {
-        let (token, next) = (self.peek(), self.ahead(1));
-        let is_name = token.kind == Kind::Word && [":=", ".", "="].iter().any(|text| next.is(text));
-        unsupported(&token.key()).filter(|_| !is_name)
-    }
-
-    /// Names the construct if the next token starts one that is not supported.
-    fn expected(&self, what: &str) -> Error {
+    fn expected(&self, what: &str) -> Cause<'a> {
         let token = self.peek();
-        self.refuse(match self.unsupported() {
-            Some(cause) => cause.into(),
-            None if token.kind == Kind::End => format!("expected {what}, but the text ends"),
-            None => format!("expected {what}, found `{}`", token.text),
+        let shown: String = token.text.chars().take(40).flat_map(char::escape_debug).collect();
+        self.refuse(match token.kind {
+            Kind::Invalid(cause) if token.text.chars().count() == 1 => format!("{cause} `{shown}`"),
+            Kind::Invalid(cause) => cause.into(),
+            Kind::End => format!("expected {what}, but the text ends"),
+            _ => format!("expected {what}, found `{shown}`"),
         })
     }
 }
 
-/// The keywords that end or open a part of a program, such as `END_IF`, are told from names such
-/// as `end_switch` by their second half.
 fn is_keyword(key: &str) -> bool {
-    let sections = ["INPUT", "OUTPUT", "TEMP", "IN_OUT", "GLOBAL", "EXTERNAL", "ACCESS", "CONFIG"];
-    let opens = |rest: &str| KEYWORDS.contains(&rest) || rest == "RESOURCE";
+    let closes = |rest: &str| KEYWORDS.contains(&rest) || CLOSED.contains(&rest);
     KEYWORDS.contains(&key)
-        || key.strip_prefix("END_").is_some_and(opens)
-        || key.strip_prefix("VAR_").is_some_and(|rest| sections.contains(&rest))
-}
-
-/// Why the construct that starts with this word or symbol is refused.
-fn unsupported(key: &str) -> Option<&'static str> {
-    Some(match key {
-        "WHILE" => "WHILE loops are not supported: a scan runs once from top to bottom",
-        "FOR" => "FOR loops are not supported: a scan runs once from top to bottom",
-        "REPEAT" => "REPEAT loops are not supported: a scan runs once from top to bottom",
-        "RETURN" | "EXIT" | "CONTINUE" | "JMP" => {
-            "RETURN, EXIT, CONTINUE and JMP are not supported; use IF"
-        }
-        "^" | "POINTER" | "REF_TO" | "REFERENCE" => "pointers and references are not supported",
-        "[" | "ARRAY" => "an ARRAY or index is not supported",
-        "STRUCT" | "UNION" => "STRUCT and UNION types are not supported",
-        "AT" => "direct addresses are not supported; declare an input or an output",
-        "**" => "the operator `**` is not supported",
-        "VAR_IN_OUT" => "VAR_IN_OUT is not supported; use an input and an output",
-        "VAR_GLOBAL" | "VAR_EXTERNAL" | "VAR_ACCESS" | "VAR_CONFIG" => {
-            "VAR_GLOBAL, VAR_EXTERNAL, VAR_ACCESS and VAR_CONFIG are not supported; declare the \
-             variables in the program"
-        }
-        "R_EDGE" | "F_EDGE" => "R_EDGE and F_EDGE are not supported; use R_TRIG or F_TRIG",
-        "INITIAL_STEP" | "STEP" | "TRANSITION" | "ACTION" => {
-            "sequential function charts and actions are not supported"
-        }
-        "METHOD" | "CLASS" | "INTERFACE" | "EXTENDS" | "IMPLEMENTS" | "NAMESPACE" => {
-            "classes, methods, interfaces and namespaces are not supported"
-        }
-        _ => return None,
-    })
+        || key.strip_prefix("END_").is_some_and(closes)
+        || key.strip_prefix("VAR_").is_some_and(|rest| SECTIONS.contains(&rest))
 }

@@ -28,8 +28,10 @@ fn compile(folder: &str, program: &str, settings: &str, matrix: Option<&Source>)
     let pairs = settings.split_whitespace().filter_map(|setting| setting.split_once('='));
     let settings: Vec<_> = pairs.map(|(name, value)| (name.into(), value.into())).collect();
     let program = source(folder, &format!("{program}.st"));
-    let controller = Controller::compile(&program, &settings, matrix).unwrap();
-    assert!(controller.warnings.is_empty());
+    let mut sources = super::sources(program);
+    sources.options.constants = settings;
+    let controller = sources.compile(matrix, &Budget::unlimited()).unwrap();
+    assert_eq!(controller.warnings, [""; 0]);
     controller
 }
 

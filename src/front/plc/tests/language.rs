@@ -2,10 +2,10 @@
 
 use super::graph::Graph;
 use super::{compile_with, explore, file};
+use crate::base::duration::nanoseconds;
 use crate::base::settings::Settings;
 use crate::base::source::Source;
 use crate::front::plc::Controller;
-use crate::front::plc::lexer::nanoseconds;
 use crate::logic::parse_formula;
 use crate::net::{Net, Role};
 

@@ -134,11 +134,11 @@ fn an_overflow_outside_every_slice_is_reported() {
 
 #[test]
 fn fuzzed_matrices_are_read_or_refused() {
-    let program = Source::new("p.st", file("", PROGRAM));
+    let program = super::sources(Source::new("p.st", file("", PROGRAM)));
     let saved =
         format!("sep=;\n\"A title\";;\n{}", CLEAN.replace(',', ";").replace("stop", "\"stop\""));
     crate::fuzzing::run(&[CLEAN, &saved], |source| {
-        match Controller::compile(&program, &[], Some(source)) {
+        match program.compile(Some(source), &Budget::unlimited()) {
             Ok(Controller { matrix: Some(matrix), .. }) => {
                 assert!(
                     matrix.causes.iter().all(|cause| cause.cells.len() == matrix.effects.len())

@@ -13,13 +13,14 @@ mod refusals;
 
 use std::sync::Arc;
 
-use super::Controller;
+use super::{Controller, Sources};
 use crate::analysis::MatrixChecker;
 use crate::base::budget::Budget;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::settings::Settings;
 use crate::base::source::Source;
 use crate::engine::symbolic::saturation::StateSpace;
+use crate::front::options::Options;
 use crate::net::Net;
 
 /// A whole file, in which `program` starts on line 2. A scan takes 100 ms.
@@ -38,14 +39,20 @@ fn refusal(compiled: Result<Controller>) -> String {
     error.to_string().lines().next().unwrap().into()
 }
 
+fn sources(file: Source) -> Sources {
+    Sources { files: vec![file], is_folder: false, options: Options::default() }
+}
+
 fn compile_with(
     program: &str,
     settings: &[(&str, &str)],
     matrix: Option<&str>,
 ) -> Result<Controller> {
-    let settings: Vec<_> = settings.iter().map(|&(name, to)| (name.into(), to.into())).collect();
+    let mut sources = sources(Source::new("p.st", program));
+    sources.options.constants =
+        settings.iter().map(|&(name, to)| (name.into(), to.into())).collect();
     let matrix = matrix.map(|text| Source::new("m.csv", text));
-    Controller::compile(&Source::new("p.st", program), &settings, matrix.as_ref())
+    sources.compile(matrix.as_ref(), &Budget::unlimited())
 }
 
 fn explore(net: &Arc<Net>, settings: &Settings) -> Result<StateSpace> {

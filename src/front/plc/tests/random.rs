@@ -15,7 +15,7 @@ use crate::base::error::{Error, ErrorKind};
 use crate::base::settings::Settings;
 use crate::base::source::Source;
 use crate::engine::symbolic::ctl::Checker;
-use crate::front::plc::{elaborate, lower, narrow, parser};
+use crate::front::plc::request::Probes;
 use crate::logic::{Explanation, Formula, Linear, Paths, Property, Quantity};
 use crate::net::{BOOL, Comparison, Net};
 
@@ -88,13 +88,11 @@ fn the_net_scans_as_the_interpreter_does() {
 fn narrowing_every_integer_changes_no_scan() {
     let mut narrowed = 0;
     for_programs(1 << 30, 150, |model, graph, _| {
-        let source = Source::new("p.st", model.text());
-        let file = parser::parse_file(&source).unwrap();
-        let (mut program, _) = elaborate::elaborate(&source, &file, &[]).unwrap();
-        let declared = program.ranges.clone();
-        narrow::narrow(&mut program, 1);
-        narrowed += usize::from(program.ranges != declared);
-        let net = lower::lower(&program, &vec![true; declared.len()]).unwrap().net;
+        let sources = super::sources(Source::new("p.st", model.text()));
+        let net =
+            sources.compile_with(&Probes::default(), 1, None, &Budget::unlimited()).unwrap().net;
+        let sorts = |net: &Net| net.sorts.iter().map(|it| it.1.kind.clone()).collect::<Vec<_>>();
+        narrowed += usize::from(sorts(&net) != sorts(&net_of(model)));
         assert_eq!(Graph::of_net(&net, MAX_STATES).as_ref(), Some(graph));
     });
     assert!(narrowed >= 50, "{narrowed}");

@@ -2,6 +2,7 @@
 
 use super::graph::check_shape;
 use super::{compile_with, file, refusal};
+use crate::base::budget::Budget;
 use crate::front::plc::Controller;
 
 const UNITS: &str = "TYPE Level : (low, high); Gear : (low, top); END_TYPE \
@@ -221,8 +222,10 @@ fn fuzzed_programs_are_compiled_or_refused() {
     samples.push(include_str!("../../../../nets/prise/prise.st").into());
     samples.push(include_str!("../../../../nets/deaerator/deaerator.st").into());
     let samples: Vec<_> = samples.iter().map(String::as_str).collect();
-    crate::fuzzing::run(&samples, |source| match Controller::compile(source, &[], None) {
-        Ok(controller) => check_shape(&controller.net),
-        refused => assert!(refusal(refused).starts_with("fuzzed:")),
+    crate::fuzzing::run(&samples, |source| {
+        match super::sources(source.clone()).compile(None, &Budget::unlimited()) {
+            Ok(controller) => check_shape(&controller.net),
+            refused => assert!(refusal(refused).starts_with("fuzzed:")),
+        }
     });
 }

@@ -1,79 +1,17 @@
-//! The standard function blocks: their memory, and one call of each as exclusive cases.
+//! A standard block in its smallest form: one call as exclusive cases. A timer counts its calls,
+//! which measures time only if every scan calls it once, and a preset is a constant.
 
-use super::program::{Case, Program, Type, Variable};
-use super::term::{VariableId, and, is_on, not, or, plus, test, truth};
+use super::Block;
+use crate::front::plc::program::{Case, Program, Type, Variable, Width};
+use crate::front::plc::term::{VariableId, and, is_on, not, or, plus, test, truth};
 use crate::net::Comparison::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
 use crate::net::{Expr, Interval, Role};
-
-/// The largest preset, in scans or counts.
-pub const MAX_PRESET: i64 = (1 << 31) - 1;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Block {
-    OnDelay,
-    OffDelay,
-    Pulse,
-    SetDominant,
-    ResetDominant,
-    RisingEdge,
-    FallingEdge,
-    CountUp,
-    CountDown,
-}
-
-const NAMES: [(&str, Block); 9] = [
-    ("TON", Block::OnDelay),
-    ("TOF", Block::OffDelay),
-    ("TP", Block::Pulse),
-    ("SR", Block::SetDominant),
-    ("RS", Block::ResetDominant),
-    ("R_TRIG", Block::RisingEdge),
-    ("F_TRIG", Block::FallingEdge),
-    ("CTU", Block::CountUp),
-    ("CTD", Block::CountDown),
-];
-
-impl Block {
-    pub fn named(key: &str) -> Option<Self> {
-        NAMES.iter().find(|(name, _)| *name == key).map(|&(_, block)| block)
-    }
-
-    /// The Boolean inputs and then, for a timer or counter, the preset.
-    pub fn inputs(self) -> &'static [&'static str] {
-        match self {
-            Self::OnDelay | Self::OffDelay | Self::Pulse => &["IN", "PT"],
-            Self::SetDominant => &["S1", "R"],
-            Self::ResetDominant => &["S", "R1"],
-            Self::RisingEdge | Self::FallingEdge => &["CLK"],
-            Self::CountUp => &["CU", "R", "PV"],
-            Self::CountDown => &["CD", "LD", "PV"],
-        }
-    }
-
-    /// The variables of an instance. A count comes first.
-    pub fn memory(self) -> &'static [&'static str] {
-        match self {
-            Self::OnDelay | Self::OffDelay | Self::Pulse => &["n", "Q"],
-            Self::SetDominant | Self::ResetDominant => &["Q1"],
-            Self::RisingEdge | Self::FallingEdge => &["Q", "M"],
-            Self::CountUp | Self::CountDown => &["CV", "Q", "M"],
-        }
-    }
-
-    pub fn is_timer(self) -> bool {
-        matches!(self, Self::OnDelay | Self::OffDelay | Self::Pulse)
-    }
-
-    pub fn has_preset(self) -> bool {
-        self.is_timer() || matches!(self, Self::CountUp | Self::CountDown)
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub block: Block,
     pub name: String,
-    /// The variables of [`Block::memory`] follow each other from this one.
+    /// The variables of `Block::memory` follow each other from this one.
     pub first: VariableId,
     /// In scans or counts, once a call has given it.
     pub preset: Option<i64>,
@@ -85,9 +23,10 @@ impl Instance {
         let first = program.variables.len();
         for (at, member) in block.memory().iter().enumerate() {
             let is_count = at == 0 && block.has_preset();
-            let (of, high) = if is_count { (Type::Integer, 0) } else { (Type::Bool, 1) };
+            let (of, high) =
+                if is_count { (Type::Integer(Width::DINT), 0) } else { (Type::Bool, 1) };
             let role = if is_count && block.is_timer() { Role::Timer } else { Role::Memory };
-            let variable = Variable { name: format!("{name}.{member}"), of, initial: 0, role };
+            let variable = Variable::new(format!("{name}.{member}"), of, role);
             program.add(variable, Interval { low: 0, high });
         }
         Self { block, name: name.into(), first, preset: None }
@@ -111,7 +50,7 @@ impl Instance {
             }
             Block::RisingEdge => self.edge(&on()),
             Block::FallingEdge => self.edge(&off()),
-            Block::CountUp | Block::CountDown => self.counter(&inputs[0], &inputs[1]),
+            _ => self.counter(&inputs[0], &inputs[1]),
         }
     }
 
