@@ -43,8 +43,14 @@ fn examples() -> Examples {
             examples.entry(example).or_default().insert(name, file.contents());
         }
     }
-    examples.retain(|example, files| files.contains_key(&*format!("{example}.pnml")));
+    examples.retain(|example, files| net_of(example, files).is_some());
     examples
+}
+
+/// The file that holds the example's net.
+fn net_of(example: &str, files: &BTreeMap<&str, &[u8]>) -> Option<String> {
+    let names = ["pnml", "cpn"].map(|extension| format!("{example}.{extension}"));
+    names.into_iter().find(|name| files.contains_key(name.as_str()))
 }
 
 impl Example {
@@ -59,9 +65,8 @@ impl Example {
             write_folder(Path::new(name), files)
                 .map_err(|cause| Error::input(format!("cannot make the folder {name}: {cause}")))?;
             lines.extend(files.keys().map(|file| format!("Wrote {name}/{file}")));
-            lines.push(format!(
-                "\nNow run:\n  petrichroma check {name}/{name}.pnml {name}/{name}.ctl"
-            ));
+            let net = net_of(name, files).unwrap_or_default();
+            lines.push(format!("\nNow run:\n  petrichroma check {name}/{net} {name}/{name}.ctl"));
             examples.retain(|example, _| example == name);
         }
         let listed =

@@ -11,9 +11,9 @@ pub const KEYWORDS: [&str; 12] =
     ["true", "false", "init", "deadlock", "EX", "AX", "EF", "AF", "EG", "AG", "forall", "exists"];
 
 /// Longer ones first. `<>` is `!=` between two operands, and "eventually" before one.
-const SYMBOLS: [&str; 21] = [
+const SYMBOLS: [&str; 23] = [
     "<->", "->", "<=", ">=", "!=", "<>", "<", ">", "=", "!", "&", "|", "+", "-", "*", "(", ")",
-    "[", "]", ",", ":",
+    "[", "]", "{", "}", ",", ":",
 ];
 
 /// How other languages write our symbols.

@@ -9,7 +9,7 @@ use std::cell::OnceCell;
 use hashbrown::HashMap;
 
 use super::lexer::spelled;
-use crate::net::{Colour, Net, PlaceId, SortId, SortKind, TransitionId};
+use crate::net::{Colour, Depicts, Net, PlaceId, SortId, SortKind, TransitionId, node_id};
 
 /// Each lookup fails with a message that suggests the nearest name.
 pub struct Names<'a> {
@@ -29,6 +29,8 @@ pub struct Directory<'a> {
     ignores_case: bool,
     /// By each of the two, then by each in lower case. `None` where several share the key.
     tables: [OnceCell<HashMap<Cow<'a, str>, Option<usize>>>; 4],
+    /// Further names, from the pages that show an entry. They are looked up last.
+    aliases: HashMap<String, Option<usize>>,
 }
 
 impl<'a> Names<'a> {
@@ -36,10 +38,21 @@ impl<'a> Names<'a> {
         let places = net.places.iter().map(|place| [&*place.id, &place.name]);
         let transitions = net.transitions.iter().map(|node| [&*node.id, &node.name]);
         let sorts = net.sorts.iter().map(|(_, sort)| [&*sort.id, &sort.name]);
+        let (mut places, mut transitions) =
+            (Directory::new(net, "place", places), Directory::new(net, "transition", transitions));
+        for (page, figure) in
+            net.pages.iter().flat_map(|it| it.figures.iter().map(move |figure| (it, figure)))
+        {
+            match figure.depicts {
+                Depicts::Place(id) => places.add_aliases(&page.name, &figure.name, id),
+                Depicts::Transition(id) => transitions.add_aliases(&page.name, &figure.name, id),
+                Depicts::Subpage => {}
+            }
+        }
         Self {
             net,
-            places: Directory::new(net, "place", places),
-            transitions: Directory::new(net, "transition", transitions),
+            places,
+            transitions,
             sorts: Directory::new(net, "colour set", sorts),
             colours: net.sorts.iter().map(|_| OnceCell::new()).collect(),
         }
@@ -57,12 +70,22 @@ impl<'a> Names<'a> {
         let mut sorts = self.net.sorts.iter();
         let by_alias = sorts.find(|(_, sort)| sort.aliases.iter().any(|alias| alias == name));
         let found = self.sorts.find(name).or(by_alias.map(|(id, _)| id));
-        found.ok_or_else(|| self.sorts.complaint(name, ""))
+        match found {
+            Some(sort) if self.net.sorts[sort].kind == SortKind::Open => {
+                Err(format!("the colours of `{name}` cannot be listed"))
+            }
+            _ => found.ok_or_else(|| self.sorts.complaint(name, "")),
+        }
     }
 
     /// The colour that [`crate::net::Sorts::colour_name`] calls so. A constant's id will also do.
     pub fn find_colour(&self, sort: SortId, name: &str) -> Option<Colour> {
-        match &self.net.sorts[sort].kind {
+        let of = &self.net.sorts[sort];
+        if let Some(Ok(colour)) = of.notation.as_ref().map(|notation| notation.colour(name)) {
+            return Some(colour);
+        }
+        match &of.kind {
+            SortKind::Open => None,
             SortKind::Range { first, last } => {
                 name.parse().ok().filter(|number| (first..=last).contains(&number))
             }
@@ -79,6 +102,7 @@ impl<'a> Names<'a> {
     pub fn colour(&self, sort: SortId, name: &str) -> Result<Colour, String> {
         let of = &self.net.sorts[sort];
         self.find_colour(sort, name).ok_or_else(|| match &of.kind {
+            SortKind::Open => of.notation.iter().filter_map(|it| it.colour(name).err()).collect(),
             SortKind::Range { first, last } => {
                 format!("expected a number from {first} to {last}, found `{name}`")
             }
@@ -125,7 +149,23 @@ impl<'a> Names<'a> {
 impl<'a> Directory<'a> {
     fn new(net: &Net, kind: &'static str, all: impl IntoIterator<Item = [&'a str; 2]>) -> Self {
         let (entries, ignores_case) = (all.into_iter().collect(), net.scan.is_some());
-        Self { kind, entries, first: 0, ignores_case, tables: Default::default() }
+        Self {
+            kind,
+            entries,
+            first: 0,
+            ignores_case,
+            tables: Default::default(),
+            aliases: HashMap::new(),
+        }
+    }
+
+    /// A node can be named by any page that shows it, and without its page if that is clear.
+    fn add_aliases(&mut self, page: &str, name: &str, entry: usize) {
+        let id = node_id(page, name);
+        let plain = id.split_once('.').map_or(name, |(_, plain)| plain).into();
+        for alias in [format!("{page}.{name}"), name.into(), plain, id] {
+            self.aliases.entry(alias).or_insert(Some(entry)).take_if(|known| *known != entry);
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -150,7 +190,7 @@ impl<'a> Directory<'a> {
         fn key(table: usize, text: &str) -> Cow<'_, str> {
             if table < 2 { text.into() } else { text.to_lowercase().into() }
         }
-        (0..if self.ignores_case { 4 } else { 2 }).find_map(|table| {
+        let found = (0..if self.ignores_case { 4 } else { 2 }).find_map(|table| {
             let entries = self.tables[table].get_or_init(|| {
                 let mut entries = HashMap::with_capacity(self.entries.len());
                 for (at, entry) in self.entries.iter().enumerate() {
@@ -160,12 +200,17 @@ impl<'a> Directory<'a> {
                 entries
             });
             entries.get(&*key(table, name)).copied()
-        })
+        });
+        found.or_else(|| self.aliases.get(name).copied())
     }
 
     fn complaint(&self, name: &str, within: &str) -> String {
         let kind = self.kind;
-        if self.is_ambiguous(name) {
+        if self.aliases.get(name) == Some(&None) {
+            return format!(
+                "several {kind}s are named `{name}`; put the page before it, as in `Page.Name`"
+            );
+        } else if self.is_ambiguous(name) {
             let called = |entry: &&[&str; 2]| {
                 entry
                     .iter()

@@ -199,6 +199,7 @@ impl Printer<'_> {
     fn colour(&self, sort: SortId, colour: Colour) -> String {
         let sorts = &self.net.sorts;
         match sorts[sort].kind {
+            _ if sorts[sort].notation.is_some() => sorts.colour_name(sort, colour),
             SortKind::Product(_) => {
                 let parts = sorts.split(sort, colour).map(|(part, c)| self.colour(part, c));
                 format!("({})", parts.collect::<Vec<_>>().join(", "))

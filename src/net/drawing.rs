@@ -3,7 +3,7 @@
 //! A drawing has no bearing on any answer. It gives pictures their layout, and places their
 //! further names: a port, or a member of a fusion set, is one place on several pages.
 
-use super::{ArcKind, PlaceId, Position, TransitionId};
+use super::{ArcKind, Net, PlaceId, Position, TransitionId};
 
 /// One instance of a page.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +43,21 @@ pub struct Line {
     pub inscription: String,
     /// From the place to the transition.
     pub bends: Vec<Position>,
+}
+
+impl Net {
+    /// The figure of a transition, and the lines at it, each with its place.
+    pub fn drawn_transition(&self, id: TransitionId) -> Option<(&Figure, Vec<(PlaceId, &Line)>)> {
+        self.pages.iter().find_map(|page| {
+            let at = page.figures.iter().position(|it| it.depicts == Depicts::Transition(id))?;
+            let place = |figure: usize| match page.figures[figure].depicts {
+                Depicts::Place(place) => Some(place),
+                _ => None,
+            };
+            let lines = page.lines.iter().filter(|line| line.transition == at);
+            Some((&page.figures[at], lines.filter_map(|it| Some((place(it.place)?, it))).collect()))
+        })
+    }
 }
 
 /// `Page.Node` as a formula can have it without quotes: each run of other characters than letters

@@ -132,7 +132,7 @@ impl<'a> Hierarchy<'a> {
         let text = subst.attr("portsock").unwrap_or_default();
         let ids = text.split(|c: char| "(),".contains(c) || c.is_whitespace());
         let ids: Vec<_> = ids.filter(|id| !id.is_empty()).collect();
-        let mut pairs = Vec::new();
+        let mut pairs = Vec::<[usize; 2]>::new();
         for pair in ids.chunks(2) {
             let find = |instance: usize| {
                 pair.iter().find_map(|id| self.instances[instance].members.get(id))
@@ -145,6 +145,8 @@ impl<'a> Hierarchy<'a> {
                 return Err(file.error(subst, cause));
             };
             self.members[port].is_port = true;
+            // CPN IDE keeps an old assignment when a port is given another socket.
+            pairs.retain(|pair| pair[0] != port);
             pairs.push([port, socket]);
         }
         Ok(pairs)

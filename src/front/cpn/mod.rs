@@ -13,6 +13,8 @@ mod ml;
 mod palette;
 mod plan;
 mod rule;
+#[cfg(test)]
+pub mod tests;
 mod tokens;
 mod used_files;
 

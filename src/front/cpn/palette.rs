@@ -204,7 +204,20 @@ struct MlNotation {
 
 impl Notation for MlNotation {
     fn name(&self, colour: Colour) -> String {
-        self.palette.set.show(&self.palette.value(colour))
+        let count = match &self.palette.numbering {
+            Numbering::Open(lock) => {
+                lock.read().unwrap_or_else(PoisonError::into_inner).values.len()
+            }
+            Numbering::Listed(table) => table.values.len(),
+            Numbering::Integers { .. } => return self.palette.set.show(&Value::Int(colour)),
+        };
+        // A simplified formula may speak of a number next to a colour's.
+        let is_known = (0..count as Colour).contains(&colour);
+        if is_known {
+            self.palette.set.show(&self.palette.value(colour))
+        } else {
+            format!("#{colour}")
+        }
     }
 
     fn colour(&self, text: &str) -> Result<Colour, String> {

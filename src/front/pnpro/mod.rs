@@ -8,6 +8,8 @@ mod declarations;
 mod multisets;
 mod parser;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;

@@ -5,6 +5,7 @@
 
 mod advice;
 mod formulas;
+mod notation;
 mod operands;
 #[cfg(test)]
 mod spelling_tests;

@@ -19,6 +19,8 @@ const COMPARISONS: [Comparison; 6] = [
 
 pub struct Operand<'a> {
     pub first: Token<'a>,
+    /// Where its text ends.
+    pub end: usize,
     pub shape: Shape<'a>,
 }
 
@@ -26,6 +28,8 @@ pub enum Shape<'a> {
     /// A variable, a colour or a place.
     Name,
     Number(i64),
+    /// A colour that only its sort's notation can read.
+    Written,
     Tokens(PlaceId, Option<Box<Operand<'a>>>),
     /// The colour so many steps further on, wrapping around.
     Shift(i64, Box<Operand<'a>>),
@@ -61,6 +65,8 @@ impl<'a> Parser<'a> {
             Some(comparison) => {
                 self.advance();
                 let right = self.sum()?;
+                self.require_order(&left, comparison)?;
+                self.require_order(&right, comparison)?;
                 (self.difference(&left, &right)?, comparison)
             }
             None => self.truth(&left)?,
@@ -78,7 +84,7 @@ impl<'a> Parser<'a> {
         }
         Ok(match summands[..] {
             [(1, _)] => summands.swap_remove(0).1,
-            _ => Operand { first, shape: Shape::Sum(summands) },
+            _ => self.operand(first, Shape::Sum(summands)),
         })
     }
 
@@ -101,8 +107,16 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// One that ends with the last token taken.
+    fn operand(&self, first: Token<'a>, shape: Shape<'a>) -> Operand<'a> {
+        Operand { first, end: self.last_end(), shape }
+    }
+
     fn primary(&mut self) -> Result<Operand<'a>> {
         let first = self.peek();
+        if let Some(shape) = self.written_colour()? {
+            return Ok(self.operand(first, shape));
+        }
         let shape = match (first.text, self.ahead(1).text) {
             ("tokens", "(") => {
                 self.next += 2;
@@ -127,19 +141,20 @@ impl<'a> Parser<'a> {
             _ if first.kind == Kind::Number => {
                 let number = self.advance().text.parse();
                 let number = number.map_err(|_| self.error(first, Relation::TOO_LARGE))?;
-                return Ok(Operand { first, shape: Shape::Number(number) });
+                return Ok(self.operand(first, Shape::Number(number)));
             }
             _ if first.kind == Kind::Time => {
                 let number =
                     milliseconds(self.advance().text).map_err(|why| self.error(first, why))?;
-                return Ok(Operand { first, shape: Shape::Number(number) });
+                return Ok(self.operand(first, Shape::Number(number)));
             }
             _ if first.is_name() => {
-                return Ok(Operand { first: self.advance(), shape: Shape::Name });
+                self.advance();
+                return Ok(self.operand(first, Shape::Name));
             }
             _ => return Err(self.unexpected("a number, a name or `tokens(place)`")),
         };
         self.expect(")")?;
-        Ok(Operand { first, shape })
+        Ok(self.operand(first, shape))
     }
 }

@@ -74,7 +74,7 @@ impl Parser<'_> {
     }
 
     /// The place that a name stands for, if that holds anything but one coloured token.
-    fn counted(&self, operand: &Operand) -> Option<PlaceId> {
+    pub(super) fn counted(&self, operand: &Operand) -> Option<PlaceId> {
         let name = matches!(operand.shape, Shape::Name).then(|| operand.first.name())?;
         let id = self.names.places.find(&name).filter(|_| self.variable(&name).is_none())?;
         let place = &self.net.places[id];
@@ -111,7 +111,7 @@ impl Parser<'_> {
     }
 
     /// The colour set that an operand has by itself, whatever it is compared with.
-    fn sort_of(&self, mut operand: &Operand) -> Option<SortId> {
+    pub(super) fn sort_of(&self, mut operand: &Operand) -> Option<SortId> {
         while let Shape::Shift(_, inner) = &operand.shape {
             operand = inner;
         }
@@ -140,6 +140,7 @@ impl Parser<'_> {
                 });
             }
             Shape::Tuple(_) => return Err(self.error(first, "expected a number, found a tuple")),
+            Shape::Written => return Err(self.error(first, "expected a number, found a colour")),
             Shape::Name | Shape::Shift(..) => {
                 let sort = self.sort_of(operand).ok_or_else(|| self.unknown(operand))?;
                 if !matches!(self.net.sorts[sort].kind, SortKind::Range { .. }) {
@@ -154,10 +155,9 @@ impl Parser<'_> {
 
     /// As [`Self::coloured`], but a colour of the set hides a place of the same name.
     fn counterpart(&self, operand: &Operand, sort: SortId) -> Result<Term> {
-        match self.names.find_colour(sort, &operand.first.name()) {
-            Some(_) => self.known(operand, sort),
-            None => self.coloured(operand, sort),
-        }
+        let is_colour = self.names.find_colour(sort, &operand.first.name()).is_some()
+            || matches!(self.noted(operand, sort), Some(Ok(_)));
+        if is_colour { self.known(operand, sort) } else { self.coloured(operand, sort) }
     }
 
     /// A colour of the set, which may be that of a place's one token.
@@ -197,7 +197,23 @@ impl Parser<'_> {
             Ok(colour) => Ok(Expr::Colour(sort, colour)),
             Err(cause) => Err(self.error(first, cause)),
         };
+        let is_open = self.net.sorts[sort].kind == SortKind::Open;
+        match (&operand.shape, self.noted(operand, sort)) {
+            (Shape::Number(_), _) if !is_open => {}
+            (_, Some(Ok(colour))) => return Ok(Expr::Colour(sort, colour)),
+            (shape, Some(Err(error))) if is_open || matches!(shape, Shape::Written) => {
+                return Err(error);
+            }
+            _ => {}
+        }
         match &operand.shape {
+            Shape::Written => {
+                Err(self.error(first, "such a colour cannot hold a quantifier's variable"))
+            }
+            Shape::Tuple(_) if is_open => Err(self.error(
+                first,
+                "a tuple of an infinite colour set cannot hold a quantifier's variable",
+            )),
             Shape::Name => match self.variable(&first.name()) {
                 Some((at, own)) => {
                     self.require_within(operand, own, sort).map(|()| Expr::Variable(at))
@@ -243,7 +259,7 @@ impl Parser<'_> {
             (SortKind::Range { .. }, SortKind::Range { .. }) => {
                 outer.first() <= inner.first() && inner.last() <= outer.last()
             }
-            (inner, outer) => own == wanted || inner == outer,
+            (inner, outer) => own == wanted || (inner == outer && *inner != SortKind::Open),
         };
         if within {
             return Ok(());

@@ -8,7 +8,7 @@ use super::timing::Timing;
 use crate::net::{ArcKind, Net, Trace};
 use crate::report::escape::{Markup, Prose};
 use crate::report::outcome::Outcome;
-use crate::report::picture::inscription::Inscriber;
+use crate::report::picture::inscription;
 use crate::report::picture::{NetPicture, shortened};
 use crate::report::runs::Run;
 use crate::report::waveform;
@@ -101,10 +101,10 @@ impl<'a> Stage<'a> {
         let listed = |id: &usize| *id < TABLE_ROWS || self.recording.fires(*id);
         for id in (0..net.transitions.len()).filter(listed) {
             let transition = &net.transitions[id];
-            let inscriber = Inscriber::new(net, transition);
-            let (mut needs, mut gives) = (Vec::from_iter(inscriber.guard()), Vec::new());
-            for arc in &transition.arcs {
-                let (list, verb) = match arc.kind {
+            let (guard, arcs) = inscription::of_transition(net, id);
+            let (mut needs, mut gives) = (Vec::from_iter(guard), Vec::new());
+            for (place, kind, term) in arcs {
+                let (list, verb) = match kind {
                     ArcKind::Input(_) => (&mut needs, ""),
                     ArcKind::Test(_) => (&mut needs, "tests "),
                     ArcKind::Inhibitor(_) | ArcKind::TotalInhibitor(_) => {
@@ -113,9 +113,8 @@ impl<'a> Stage<'a> {
                     ArcKind::Output(_) => (&mut gives, ""),
                     ArcKind::Reset => (&mut gives, "empties "),
                 };
-                let term =
-                    inscriber.arc(&arc.kind).map_or(String::new(), |term| format!(": {term}"));
-                list.push(format!("{verb}{}{term}", net.places[arc.place].name));
+                let term = term.map_or(String::new(), |term| format!(": {term}"));
+                list.push(format!("{verb}{}{term}", net.places[place].name));
             }
             write!(f, r#"<tr data-transition="{id}"><th>{}</th>"#, Markup(&transition.name))?;
             for list in [needs, gives] {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::inscription::{self, Inscriber};
+use super::inscription;
 use super::svg::count_symbol;
 use crate::engine::symbolic::metrics::DrawnLevel;
 use crate::net::{ArcKind, Net, Position};
@@ -26,35 +26,36 @@ impl Display for NetDot<'_> {
             let tokens = (!tokens.is_empty()).then_some(tokens);
             let lines = [Some(place.name.clone()), inscription::declaration(net, place), tokens];
             let label = dot_label(lines.iter().flatten());
-            writeln!(f, "  p{id} [shape=ellipse, label={label}{}]", pinned(place.position))?;
+            writeln!(f, "  p{id} [shape=ellipse, label={label}{}]", pinned(net, place.position))?;
         }
         let lowest = inscription::lowest_priority(net);
         for (id, transition) in net.transitions.iter().enumerate() {
-            let inscriber = Inscriber::new(net, transition);
+            let (guard, arcs) = inscription::of_transition(net, id);
             let priority = inscription::priority(transition, lowest);
-            let lines = [Some(transition.name.clone()), inscriber.guard(), priority];
+            let lines = [Some(transition.name.clone()), guard, priority];
             let label = dot_label(lines.iter().flatten());
-            writeln!(f, "  t{id} [shape=box, label={label}{}]", pinned(transition.position))?;
-            for arc in &transition.arcs {
-                let look = match arc.kind {
+            writeln!(f, "  t{id} [shape=box, label={label}{}]", pinned(net, transition.position))?;
+            for (place, kind, term) in arcs {
+                let look = match kind {
                     ArcKind::Input(_) | ArcKind::Output(_) => "",
                     ArcKind::Test(_) => ", arrowhead=dot, style=dashed",
                     ArcKind::Inhibitor(_) | ArcKind::TotalInhibitor(_) => ", arrowhead=odot",
                     ArcKind::Reset => ", arrowhead=normalnormal, style=dotted",
                 };
-                match arc.kind {
-                    ArcKind::Output(_) => write!(f, "  t{id} -> p{}", arc.place)?,
-                    _ => write!(f, "  p{} -> t{id}", arc.place)?,
+                match kind {
+                    ArcKind::Output(_) => write!(f, "  t{id} -> p{place}")?,
+                    _ => write!(f, "  p{place} -> t{id}")?,
                 }
-                writeln!(f, " [label={}{look}]", dot_label(inscriber.arc(&arc.kind)))?;
+                writeln!(f, " [label={}{look}]", dot_label(term))?;
             }
         }
         writeln!(f, "}}")
     }
 }
 
-/// For `neato -n`, whose y grows upward.
-fn pinned(position: Option<Position>) -> String {
+/// For `neato -n`, whose y grows upward. The positions on several pages would overlap.
+fn pinned(net: &Net, position: Option<Position>) -> String {
+    let position = position.filter(|_| net.pages.len() <= 1);
     position.map_or(String::new(), |at| format!(r#", pos="{},{}""#, at.x, 0.0 - at.y))
 }
 

@@ -7,9 +7,9 @@ use super::layout::Layout;
 use super::scene::{Caption, Node, PLACE_SIZE, Scene, Shape, Wire};
 use crate::net::{Arc, ArcKind, Net, TransitionId};
 
-const TRANSITION_SIZE: Point = point(22.0, 34.0);
-const GUARD_COLUMNS: usize = 32;
-const ARC_COLUMNS: usize = 28;
+pub const TRANSITION_SIZE: Point = point(22.0, 34.0);
+pub const GUARD_COLUMNS: usize = 32;
+pub const ARC_COLUMNS: usize = 28;
 /// Between arcs that join the same two nodes.
 const ARC_SPACING: f64 = 22.0;
 /// Sides for a node's caption, the best first.
@@ -47,7 +47,7 @@ pub fn scene(net: &Net) -> Option<Scene<'_>> {
         for (at, arc) in transition.arcs.iter().enumerate() {
             let points = route(net, &layout, id, at);
             let caption = arc_caption(id, &arc.kind);
-            wires.push(Wire { transition: id, kind: &arc.kind, points, caption });
+            wires.push(Wire { transition: Some(id), kind: &arc.kind, points, caption });
         }
     }
     let mut scene = Scene { shapes, wires };
@@ -89,8 +89,13 @@ fn route(net: &Net, layout: &Layout, transition: TransitionId, arc: usize) -> Ve
         }
         _ => vec![from.towards(to, 0.5) + lane * ARC_SPACING + detour(from, to, &layout.centres)],
     };
+    between_rims(from, bends, Area { centre: to, size: TRANSITION_SIZE })
+}
+
+/// The way from a place at `from` to a transition, through one bend or more.
+pub fn between_rims(from: Point, bends: Vec<Point>, Area { centre: to, size }: Area) -> Vec<Point> {
     let (outward, inward) = ((bends[0] - from).unit(), (bends[bends.len() - 1] - to).unit());
-    let reach = (TRANSITION_SIZE.x / inward.x.abs()).min(TRANSITION_SIZE.y / inward.y.abs()) / 2.0;
+    let reach = (size.x / inward.x.abs()).min(size.y / inward.y.abs()) / 2.0;
     let rims = [from + outward * (PLACE_SIZE.x / 2.0), to + inward * reach];
     [rims[0]].into_iter().chain(bends).chain([rims[1]]).collect()
 }
@@ -107,7 +112,7 @@ fn detour(from: Point, to: Point, centres: &[Point]) -> Point {
     })
 }
 
-fn place_captions(scene: &mut Scene) {
+pub fn place_captions(scene: &mut Scene) {
     let mut ink = Ink::default();
     scene.shapes.iter().for_each(|shape| ink.cover(shape.area, 12));
     for ends in scene.wires.iter().flat_map(|wire| wire.points.windows(2)) {

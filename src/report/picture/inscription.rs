@@ -1,7 +1,8 @@
 //! Terms and markings as the short texts that stand beside nodes and arcs.
 
 use crate::net::{
-    ArcKind, Arithmetic, BOOL, Bag, DOT, Expr, Multiset, Net, Place, SortId, Transition,
+    ArcKind, Arithmetic, BOOL, Bag, DOT, Expr, Multiset, Net, Place, PlaceId, SortId, Transition,
+    TransitionId,
 };
 use crate::report::wording;
 
@@ -140,6 +141,22 @@ fn bracketed(text: String, needed: bool) -> String {
 
 fn all_of(net: &Net, sort: SortId) -> String {
     format!("{}.all", net.sorts[sort].name)
+}
+
+/// An arc's place and kind, and its inscription unless that goes without saying.
+pub type InscribedArc<'a> = (PlaceId, &'a ArcKind, Option<String>);
+
+/// A transition's guard and arcs: as they were typed, in a net with code, and else from their terms.
+pub fn of_transition(net: &Net, id: TransitionId) -> (Option<String>, Vec<InscribedArc<'_>>) {
+    let typed = |text: &String| (!text.is_empty()).then(|| text.clone());
+    if let Some((figure, lines)) = net.drawn_transition(id) {
+        let arcs = lines.into_iter().map(|(place, it)| (place, &it.kind, typed(&it.inscription)));
+        return (typed(&figure.inscription), arcs.collect());
+    }
+    let inscriber = Inscriber::new(net, &net.transitions[id]);
+    let arcs =
+        net.transitions[id].arcs.iter().map(|it| (it.place, &it.kind, inscriber.arc(&it.kind)));
+    (inscriber.guard(), arcs.collect())
 }
 
 /// The colours in a place, as in `2'red, blue`; empty for plain tokens, which are only counted.

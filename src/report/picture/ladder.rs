@@ -78,7 +78,7 @@ impl<'a> Ladder<'a> {
         let kinds = arcs.map(|arc| &arc.kind);
         for kind in kinds.filter(|kind| matches!(kind, ArcKind::Input(_)) == entering) {
             let (points, caption) = (points.clone(), Caption::default());
-            self.scene.wires.push(Wire { transition, kind, points, caption });
+            self.scene.wires.push(Wire { transition: Some(transition), kind, points, caption });
         }
     }
 
@@ -128,7 +128,7 @@ impl<'a> Ladder<'a> {
             let on_wire = Area { centre: edge.towards(rim, 0.5) + lane, size: Point::default() };
             let caption = caption.beside(on_wire, point(0.0, if at == 0 { -1.0 } else { 1.0 }));
             let points = vec![rim + lane, edge + lane];
-            self.scene.wires.push(Wire { transition, kind, points, caption });
+            self.scene.wires.push(Wire { transition: Some(transition), kind, points, caption });
         }
     }
 }

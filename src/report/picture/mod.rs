@@ -7,6 +7,7 @@ pub mod inscription;
 mod ladder;
 mod layers;
 mod layout;
+mod pages;
 mod scene;
 mod svg;
 

@@ -17,6 +17,10 @@ const MAX_WRAPPED_LINES: usize = 4;
 pub enum Node {
     Place(PlaceId),
     Transition(TransitionId),
+    /// A transition that stands for a page.
+    Subpage,
+    /// The frame around a page.
+    Page,
 }
 
 /// A place may have several shapes.
@@ -28,7 +32,8 @@ pub struct Shape {
 
 /// One arc, from its place to its transition whatever its direction.
 pub struct Wire<'a> {
-    pub transition: TransitionId,
+    /// `None` at a transition that stands for a page.
+    pub transition: Option<TransitionId>,
     pub kind: &'a ArcKind,
     pub points: Vec<Point>,
     pub caption: Caption,
@@ -69,7 +74,7 @@ pub struct Caption {
 
 impl Caption {
     /// Terms are wrapped at `columns` letters.
-    fn new(parts: impl IntoIterator<Item = (Style, Option<String>)>, columns: usize) -> Self {
+    pub fn new(parts: impl IntoIterator<Item = (Style, Option<String>)>, columns: usize) -> Self {
         let mut caption = Self::default();
         for (style, text) in parts.into_iter().filter_map(|(style, text)| Some((style, text?))) {
             let lines = match style {

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::geometry::Point;
 use super::scene::{Align, Caption, LINE_HEIGHT, Node, Scene, Shape, Style, Wire};
-use super::{graph, ladder, layout};
+use super::{graph, ladder, layout, pages};
 use crate::net::{ArcKind, Net, Tokens};
 use crate::report::escape::Markup;
 
@@ -28,6 +28,9 @@ impl<'a> NetPicture<'a> {
     /// Fails, with the cause, for a net too large to draw.
     pub fn new(net: &'a Net) -> Result<Self, String> {
         let scene = layout::is_drawable(net).then(|| {
+            if !net.pages.is_empty() {
+                return Some(pages::scene(net));
+            }
             let ladder = net.scan.as_ref().and_then(|scan| ladder::scene(net, scan));
             ladder.or_else(|| graph::scene(net))
         });
@@ -57,9 +60,15 @@ impl<'a> NetPicture<'a> {
                 write!(f, r#"<circle cx="{x:.1}" cy="{y:.1}" r="{}"/>"#, size.x / 2.0)?;
                 write!(f, r#"<text class="count" x="{x:.1}" y="{:.1}">{count}</text>"#, y + 4.5)?;
             }
-            Node::Transition(id) => {
+            node => {
                 let Point { x, y } = shape.area.top_left();
-                write!(f, r#"<g class="transition" data-transition="{id}">"#)?;
+                match node {
+                    Node::Transition(id) => {
+                        write!(f, r#"<g class="transition" data-transition="{id}">"#)?
+                    }
+                    Node::Page => write!(f, r#"<g class="page">"#)?,
+                    _ => write!(f, r#"<g class="subpage">"#)?,
+                }
                 write!(f, r#"<rect x="{x:.1}" y="{y:.1}" rx="3" "#)?;
                 write!(f, r#"width="{}" height="{}"/>"#, size.x, size.y)?;
             }
@@ -81,7 +90,7 @@ impl Display for NetPicture<'_> {
         writeln!(f, r#"<rect class="paper" x="{x:.0}" y="{y:.0}" {size}/>"#)?;
         self.scene.wires.iter().try_for_each(|wire| line(f, wire))?;
         for wire in self.scene.wires.iter().filter(|wire| !wire.caption.lines.is_empty()) {
-            write!(f, r#"<g class="inscription" data-transition="{}">"#, wire.transition)?;
+            write!(f, r#"<g class="inscription"{}>"#, owner(wire))?;
             caption(f, &wire.caption)?;
             writeln!(f, "</g>")?;
         }
@@ -99,6 +108,10 @@ pub fn count_symbol(tokens: Tokens) -> String {
     }
 }
 
+fn owner(wire: &Wire) -> String {
+    wire.transition.map(|id| format!(r#" data-transition="{id}""#)).unwrap_or_default()
+}
+
 fn line(f: &mut Formatter, wire: &Wire) -> fmt::Result {
     let (class, marker, into_place) = match wire.kind {
         ArcKind::Input(_) => ("input", "arrow", false),
@@ -112,7 +125,7 @@ fn line(f: &mut Formatter, wire: &Wire) -> fmt::Result {
         points.reverse();
     }
     let pair = |Point { x, y }| format!("{x:.1} {y:.1}");
-    write!(f, r#"<path class="arc {class}" data-transition="{}" "#, wire.transition)?;
+    write!(f, r#"<path class="arc {class}"{} "#, owner(wire))?;
     write!(f, r#"marker-end="url(#{marker})" d="M{}"#, pair(points[0]))?;
     for around in points.windows(3) {
         let near = |other: Point| {

@@ -13,6 +13,8 @@ mod parser;
 mod scope;
 mod syntax;
 mod term;
+#[cfg(test)]
+mod tests;
 mod types;
 mod value;
 

@@ -194,6 +194,7 @@ structure Int = struct
 end;
 structure IntInf = Int;
 structure LargeInt = Int;
+structure ModelTime = struct open Int type time = int val add = op + and sub = op - end;
 
 structure Math = struct
   val pi = 3.141592653589793 and e = 2.718281828459045
@@ -264,4 +265,9 @@ structure CPN'MS = struct
 end;
 open CPN'MS;
 
+(* What Design/CPN had, and files from it still use. *)
+val imin = Int.min and imax = Int.max and rmin = Real.min and rmax = Real.max;
+colset TIME = time;
+
+(* The colour set of a place that names none. *)
 colset CPN'UNIT = unit;

@@ -28,7 +28,7 @@ const REFUSED: [(&str, &str); 3] = [
         "print use openConnection acceptConnection closeConnection send receive canreceive TextIO \
          BinIO OS Posix Unix Socket Output ConnManagementLayer CPN'StreamIO Date Timer",
     ),
-    (CLOCK, "time step inst ModelTime CPN'Time Time"),
+    (CLOCK, "time step inst CPN'Time Time"),
 ];
 
 static LIBRARY: LazyLock<Compiler> = LazyLock::new(|| {

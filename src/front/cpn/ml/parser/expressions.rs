@@ -119,7 +119,10 @@ impl Parser<'_> {
                 this.deepen()?;
                 let tighter = fixity.precedence + u8::from(!fixity.to_the_right);
                 if matches!(operator, "@+" | "@++") {
-                    this.infix(DELAY_PRECEDENCE, Position::Delay)?;
+                    match this.peek().text {
+                        "if" | "case" => this.expression()?,
+                        _ => this.infix(DELAY_PRECEDENCE, Position::Delay)?,
+                    };
                     continue;
                 }
                 let mut operands = vec![left, this.infix(tighter, position)?];
