@@ -62,6 +62,8 @@ struct Task {
     has_thread: bool,
     /// When the race that it holds is called off.
     deadline: Option<Instant>,
+    /// That race is also called off once `steps` has come to this.
+    last_step: u64,
     bell: Arc<Bell>,
 }
 
@@ -95,6 +97,7 @@ impl Task {
             status,
             has_thread: parent.is_none(),
             deadline: None,
+            last_step: u64::MAX,
             bell: Arc::default(),
         }
     }
@@ -164,6 +167,16 @@ impl Tree {
         }
     }
 
+    /// Calls off the races above the task that have had all their steps.
+    fn end_spent_races(&mut self, mut task: usize) {
+        while let Some(referee) = self.tasks[task].parent {
+            if self.tasks[referee].steps >= self.tasks[referee].last_step {
+                self.dismiss_children(referee);
+            }
+            task = referee;
+        }
+    }
+
     /// The task and all below it get no further turn. They unwind without holding a core.
     fn dismiss(&mut self, task: usize) {
         self.rest(task, 0, Status::Gone);
@@ -206,6 +219,7 @@ impl Seat {
         let mut tree = self.lock();
         if !self.is_dismissed() {
             tree.rest(self.task, unused, if is_idle() { Status::Asleep } else { Status::Ready });
+            tree.end_spent_races(self.task);
             tree.hand_out_cores();
         }
         loop {
@@ -267,7 +281,7 @@ impl Seat {
         }
         tree.dismiss_children(self.task);
         let task = &mut tree.tasks[self.task];
-        (task.children, task.deadline) = (Vec::new(), None);
+        (task.children, task.deadline, task.last_step) = (Vec::new(), None, u64::MAX);
         tree.hand_out_cores();
     }
 
@@ -324,6 +338,14 @@ impl Race {
     /// Ends all contestants now.
     pub fn call_off(&self) {
         self.steer(Tree::dismiss_children);
+    }
+
+    /// Ends all contestants of the next race once they have had so many steps together.
+    pub fn call_off_after(&self, steps: u64) {
+        self.steer(|tree, referee| {
+            let task = &mut tree.tasks[referee];
+            task.last_step = task.steps.saturating_add(steps);
+        });
     }
 
     /// Ends all contestants after this time, unless an earlier end is set.

@@ -36,6 +36,8 @@ pub struct Agenda<'a> {
     /// The ledger's, to be read without the lock.
     version: AtomicU64,
     race: Race,
+    /// Contestants of other races, each of which works on one question. Locked after `books`.
+    ties: Mutex<Vec<(QuestionId, Race, usize)>>,
 }
 
 impl<'a> Agenda<'a> {
@@ -43,7 +45,8 @@ impl<'a> Agenda<'a> {
     pub fn new(ledger: Ledger<'a>, listener: Listener<'a>, race: Race) -> Self {
         let (net, settings) = (ledger.net, ledger.settings);
         let books = Mutex::new((ledger, listener));
-        let agenda = Self { net, settings, books, version: AtomicU64::new(0), race };
+        let agenda =
+            Self { net, settings, books, version: AtomicU64::new(0), race, ties: Mutex::default() };
         agenda.update(|_| {});
         agenda
     }
@@ -62,6 +65,13 @@ impl<'a> Agenda<'a> {
         while let Some((id, answer)) = ledger.unheard.pop_front() {
             listener(ledger, id, answer);
         }
+        self.ties().retain(|(id, race, contestant)| {
+            let is_open = ledger.entries[id.0].is_open();
+            if !is_open {
+                race.dismiss(*contestant);
+            }
+            is_open
+        });
         if ledger.required == 0 || ledger.contradiction.is_some() {
             self.race.call_off();
         } else if let Some(patience) = ledger.patience.take() {
@@ -70,6 +80,20 @@ impl<'a> Agenda<'a> {
         if self.version.swap(ledger.version, SeqCst) != ledger.version {
             self.race.wake();
         }
+    }
+
+    fn ties(&self) -> MutexGuard<'_, Vec<(QuestionId, Race, usize)>> {
+        self.ties.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Dismisses this contestant of the race as soon as the question is no longer open.
+    pub fn tie(&self, id: QuestionId, race: &Race, contestant: usize) {
+        self.update(|_| self.ties().push((id, race.clone(), contestant)));
+    }
+
+    /// Forgets all ties, once their race is over.
+    pub fn untie(&self) {
+        self.ties().clear();
     }
 
     /// Whether all that is required has its answer. Fails if two engines disagreed.

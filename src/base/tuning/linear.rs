@@ -20,10 +20,8 @@ section! {
         solver_entries: usize = 80_000, tried [0, 100, 100_000];
         /// So many derived nets are worked on at once. Each holds threads and memory of its own.
         jobs: usize = 24, tried [1, 3];
-        /// The steps that a derived net gets before the jobs are first planned anew.
-        first_job_steps: u64 = 1 << 22, tried [1 << 10];
-        /// Beyond these steps, jobs are begun again only for the sake of other questions.
-        most_job_steps: u64 = 1 << 24, tried [1 << 12];
+        /// The steps that all derived nets get before they are first planned anew: a third of a second.
+        first_race_steps: u64 = 1 << 22, tried [1 << 10];
         /// A derived net is examined only if it has at most this percentage of the net's size.
         reduced_percent: usize = 85, tried [100, 100];
         /// The same of a reduced unfolding, which has lost the colours' structure.

@@ -1,15 +1,15 @@
 //! Derived nets as a contestant: each question gets a smaller net of its own, by reduction or
 //! slicing, and the other engines work on that.
 //!
-//! The jobs run in a race of their own. A supervisor in that race ends each job whose question was
-//! answered elsewhere, and calls the race off when it is time to plan anew.
+//! The jobs run in a race of their own, and each leaves it when its question is answered. From time
+//! to time the race is called off and planned anew, with the formulas as simple as they are by then.
 
 mod inquiry;
 mod reduced;
 mod sliced;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use hashbrown::HashMap;
 
@@ -18,7 +18,7 @@ use self::sliced::Sliced;
 use crate::base::budget::Stop;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::meter::Meter;
-use crate::base::scheduler::{Entrant, Race};
+use crate::base::scheduler::Entrant;
 use crate::logic::{Formula, Paths, address};
 use crate::question::{Agenda, Engine, Open, Question, QuestionId};
 use crate::structure::slice::Program;
@@ -27,15 +27,27 @@ pub struct DerivedNets;
 
 /// A family of ways to derive a net for a question.
 trait Derivation: Sync {
-    /// Work that all jobs share, to be done before a race that gives each job so many steps. Returns
-    /// whether jobs that have ended might now get further.
-    fn prepare(&mut self, steps: u64, meter: &mut Meter) -> Result<bool, Stop>;
+    /// Does the work that all jobs share, before a race of so many steps.
+    fn prepare(&mut self, steps: u64, meter: &mut Meter) -> Result<Prospect, Stop>;
 
     /// Tries the way with this index, below [`WAYS`], and enters what it finds.
     fn attempt(&self, open: &Open, way: usize, meter: &mut Meter) -> Result<()>;
 }
 
 const WAYS: usize = 2;
+/// A race that leaves jobs unfinished is followed by one so many times as long, which does their
+/// work again. That wastes a third at most.
+const GROWTH: u64 = 4;
+
+/// What the shared work means for the jobs that have ended.
+#[derive(Clone, Copy, PartialEq)]
+enum Prospect {
+    Same,
+    /// They might get further now.
+    Better,
+    /// They might once the shared work is given more steps.
+    Later,
+}
 
 struct Job {
     open: Open,
@@ -63,93 +75,64 @@ fn supervise(agenda: &Agenda, derivation: &mut dyn Derivation, meter: &mut Meter
     let tuning = agenda.settings.tuning.linear;
     // How many races each job has been in; `None` once it has ended.
     let mut races = HashMap::<JobKey, Option<u32>>::new();
-    let (mut steps, mut renewed) = (tuning.first_job_steps, false);
+    let mut steps = tuning.first_race_steps;
     loop {
         let version = agenda.version();
-        if derivation.prepare(steps, meter)? {
+        let mut jobs = jobs(agenda, meter)?;
+        let prospect =
+            if jobs.is_empty() { Prospect::Same } else { derivation.prepare(steps, meter)? };
+        if prospect == Prospect::Better {
             races.clear();
         }
-        let mut jobs = jobs(agenda, meter)?;
         jobs.retain(|job| races.get(&job.key()) != Some(&None));
-        if jobs.is_empty() {
-            // A larger allowance may still let the shared work succeed.
-            if steps < tuning.most_job_steps {
-                steps = steps.saturating_mul(4);
-            } else {
-                agenda.wait(meter, version)?;
-            }
+        jobs.sort_by_key(|job| races.get(&job.key()).copied());
+        jobs.truncate(tuning.jobs);
+        let mut needs_more = jobs.is_empty();
+        if !needs_more {
+            race(agenda, derivation, &jobs, steps, meter)?;
+        } else if prospect == Prospect::Same {
+            agenda.wait(meter, version)?;
             continue;
         }
-        jobs.sort_by_key(|job| races.get(&job.key()).copied());
-        let waiting = jobs.len() > tuning.jobs;
-        jobs.truncate(tuning.jobs);
-        let is_due = || waiting || steps < tuning.most_job_steps || agenda.version() != version;
-        race(agenda, derivation, &jobs, Term { steps, is_due: &is_due }, meter)?;
         for job in &jobs {
+            let ended = job.ended.load(Relaxed) || !agenda.is_open(job.open.id);
             let had = races.entry(job.key()).or_insert(Some(0));
-            *had = had.filter(|_| !job.ended.load(Relaxed)).map(|races| races + 1);
-            renewed |= had.is_some();
+            *had = had.filter(|_| !ended).map(|races| races + 1);
+            needs_more |= !ended;
         }
-        if std::mem::take(&mut renewed) {
-            steps = steps.saturating_mul(if waiting { 2 } else { 4 });
+        if needs_more {
+            steps = steps.saturating_mul(GROWTH);
         }
     }
-}
-
-/// A race ends when each job has had so many steps, and it is due.
-struct Term<'a> {
-    steps: u64,
-    is_due: &'a (dyn Fn() -> bool + Sync),
 }
 
 fn race(
     agenda: &Agenda,
     derivation: &dyn Derivation,
     jobs: &[Job],
-    term: Term,
+    steps: u64,
     meter: &mut Meter,
 ) -> Result<()> {
     let race = meter.prepare_race(agenda.settings);
-    let failure = Mutex::new(None::<Error>);
+    race.call_off_after(steps);
     let attempt = |index: usize, mut meter: Meter| {
-        let Some(job) = jobs.get(index) else {
-            return watch(agenda, jobs, &race, &term, meter).map(Some);
-        };
-        let result = derivation.attempt(&job.open, job.way, &mut meter);
+        let Job { open, way, ended } = &jobs[index];
+        agenda.tie(open.id, &race, index);
+        let result = meter
+            .spend(1)
+            .map_err(Error::from)
+            .and_then(|()| derivation.attempt(open, *way, &mut meter));
         if meter.is_dismissed() {
             return Ok(None);
         }
-        job.ended.store(true, Relaxed);
+        ended.store(true, Relaxed);
         // Any other failure costs only this job.
-        let fatal = result.err().filter(|it| {
-            matches!(it.kind(), ErrorKind::Internal | ErrorKind::Time | ErrorKind::Interrupted)
-        });
-        Ok(fatal.map(|error| *failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error)))
+        let ends_all = [ErrorKind::Internal, ErrorKind::Time, ErrorKind::Interrupted];
+        Ok(result.err().filter(|error| ends_all.contains(&error.kind())))
     };
-    meter.race(agenda.settings, &vec![Entrant::EQUAL; jobs.len() + 1], attempt)?;
-    failure.into_inner().unwrap_or_else(PoisonError::into_inner).map_or(Ok(()), Err)
-}
-
-/// The supervisor's steps are only its clock: it gets as many as each job, and does no work in them.
-fn watch(
-    agenda: &Agenda,
-    jobs: &[Job],
-    race: &Race,
-    term: &Term,
-    mut meter: Meter,
-) -> Result<(), Stop> {
-    let mut running: Vec<_> = (0..jobs.len()).collect();
-    while !running.is_empty() && (meter.steps() < term.steps || !(term.is_due)()) {
-        meter.spend(agenda.settings.tuning.first_turn as usize)?;
-        running.retain(|&index| {
-            if !agenda.is_open(jobs[index].open.id) {
-                jobs[index].ended.store(true, Relaxed);
-                race.dismiss(index);
-            }
-            !jobs[index].ended.load(Relaxed)
-        });
-    }
-    Ok(())
+    let failure = meter.race(agenda.settings, &vec![Entrant::EQUAL; jobs.len()], attempt);
+    agenda.untie();
+    failure?.map_or(Ok(()), Err)
 }
 
 fn jobs(agenda: &Agenda, meter: &mut Meter) -> Result<Vec<Job>, Stop> {

@@ -1,6 +1,6 @@
 //! Questions on reductions of the net: of the net itself, and of its unfolding.
 
-use super::{Derivation, inquiry};
+use super::{Derivation, Prospect, inquiry};
 use crate::base::budget::Stop;
 use crate::base::error::Result;
 use crate::base::meter::Meter;
@@ -11,8 +11,8 @@ use crate::structure::pass::Pass;
 use crate::structure::reduce::{Preserved, Reduction};
 use crate::structure::unfold::Unfolding;
 
-/// The work of unfolding and reducing, for each node of the unfolding.
-const STEPS_PER_NODE: u64 = 400;
+/// The work of unfolding, and of reducing for a few questions, for each node of the unfolding.
+const STEPS_PER_NODE: u64 = 800;
 
 pub struct Reduced<'a, 'b> {
     agenda: &'a Agenda<'b>,
@@ -30,14 +30,16 @@ impl<'a, 'b> Reduced<'a, 'b> {
 }
 
 impl Derivation for Reduced<'_, '_> {
-    fn prepare(&mut self, steps: u64, meter: &mut Meter) -> Result<bool, Stop> {
+    fn prepare(&mut self, steps: u64, meter: &mut Meter) -> Result<Prospect, Stop> {
         let most = self.agenda.settings.tuning.linear.unfolded_nodes;
         let limit = usize::try_from(steps / STEPS_PER_NODE).map_or(most, |limit| limit.min(most));
-        if self.unfolding.is_some() || limit <= self.limit {
-            return Ok(false);
+        if self.unfolding.is_some() || self.limit >= most {
+            return Ok(Prospect::Same);
+        } else if limit > self.limit {
+            self.unfolding = Unfolding::new(self.agenda.net, limit, meter)?.ok();
+            self.limit = limit;
         }
-        (self.unfolding, self.limit) = (Unfolding::new(self.agenda.net, limit, meter)?.ok(), limit);
-        Ok(self.unfolding.is_some())
+        Ok(if self.unfolding.is_some() { Prospect::Better } else { Prospect::Later })
     }
 
     fn attempt(&self, open: &Open, way: usize, meter: &mut Meter) -> Result<()> {

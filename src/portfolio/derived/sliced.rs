@@ -7,7 +7,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Derivation, inquiry};
+use super::{Derivation, Prospect, inquiry};
 use crate::base::budget::Stop;
 use crate::base::error::Result;
 use crate::base::meter::Meter;
@@ -165,11 +165,12 @@ fn depths() -> impl Iterator<Item = usize> {
 }
 
 impl Derivation for Sliced<'_, '_> {
-    fn prepare(&mut self, _: u64, _: &mut Meter) -> Result<bool, Stop> {
+    fn prepare(&mut self, _: u64, _: &mut Meter) -> Result<Prospect, Stop> {
         let dead = self.dead().clone();
         let faults = self.agenda.net.scan.iter().flat_map(|scan| &scan.faults);
         let count = faults.filter(|fault| dead[fault.transition]).count();
-        Ok(std::mem::replace(&mut self.planned_with, count) < count)
+        let fewer_faults = std::mem::replace(&mut self.planned_with, count) < count;
+        Ok(if fewer_faults { Prospect::Better } else { Prospect::Same })
     }
 
     fn attempt(&self, open: &Open, way: usize, meter: &mut Meter) -> Result<()> {
