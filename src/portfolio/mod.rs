@@ -2,6 +2,7 @@
 
 mod derived;
 mod lineup;
+pub mod lowering;
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -32,7 +33,7 @@ pub struct Portfolio<'a> {
 
 impl<'a> Portfolio<'a> {
     pub fn new(net: &'a Arc<Net>, settings: &'a Settings) -> Self {
-        Self { net, settings, derives: true, saturation: Saturation::default() }
+        Self { net, settings, derives: true, saturation: Saturation::new(lowering::for_saturation) }
     }
 
     /// An empty list of questions for [`Self::run`].

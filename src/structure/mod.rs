@@ -1,6 +1,7 @@
 //! What is known of a net without running it.
 
 pub mod domains;
+pub mod finite;
 pub mod hints;
 pub mod pass;
 pub mod reduce;

@@ -41,6 +41,7 @@ macro_rules! section {
 
 pub mod kernel;
 pub mod linear;
+pub mod lowering;
 pub mod portfolio;
 pub mod symbolic;
 
@@ -57,6 +58,7 @@ section! {
     }
     kernel: kernel::Kernel;
     linear: linear::Linear;
+    lowering: lowering::Lowering;
     portfolio: portfolio::Portfolio;
     symbolic: symbolic::Symbolic;
 }

@@ -7,15 +7,17 @@ use super::liveness::Liveness;
 use super::saturation::StateSpace;
 use crate::base::error::Result;
 use crate::base::meter::Meter;
-use crate::base::settings::EngineChoice;
+use crate::base::settings::{EngineChoice, Settings};
 use crate::logic::standard::{deadlock_free, reversible};
 use crate::logic::{Explanation, Formula, Linear, Paths, Property, Quantity, counts_all_tokens};
-use crate::net::{Comparison, Ending, TransitionId};
+use crate::net::{Comparison, Ending, Net, TransitionId};
 use crate::question::{Agenda, Answer, Engine, Need, Open, Question, Size, Technique, Value};
 
 /// It keeps its state space from one run of the portfolio to the next.
-#[derive(Default)]
-pub struct Saturation(Mutex<Option<Diagram>>);
+pub struct Saturation(Mutex<Option<Diagram>>, Lower);
+
+/// Gives a net of terms in which the same formulas hold, and the same runs occur, as in this one.
+type Lower = fn(&Arc<Net>, &Settings, &mut Meter) -> Result<Arc<Net>>;
 
 /// A finished state space, with what has been worked out on it.
 pub struct Diagram {
@@ -25,6 +27,10 @@ pub struct Diagram {
 }
 
 impl Saturation {
+    pub fn new(lower: Lower) -> Self {
+        Self(Mutex::default(), lower)
+    }
+
     pub fn diagram(&mut self) -> Option<&mut Diagram> {
         self.0.get_mut().unwrap_or_else(PoisonError::into_inner).as_mut()
     }
@@ -41,14 +47,15 @@ impl Saturation {
 
 impl Engine for Saturation {
     fn work(&self, agenda: &Agenda, mut meter: Meter) -> Result<()> {
-        if !agenda.settings.engine.includes(EngineChoice::Saturation) || agenda.net.code.is_some() {
+        if !agenda.settings.engine.includes(EngineChoice::Saturation) {
             return Ok(());
         }
         let mut home = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let diagram = match &mut *home {
             Some(diagram) => diagram,
             None => {
-                let space = StateSpace::build(agenda.net, agenda.settings, &mut meter)?;
+                let net = self.1(agenda.net, agenda.settings, &mut meter)?;
+                let space = StateSpace::build(&net, agenda.settings, &mut meter)?;
                 let liveness = Liveness::default();
                 home.insert(Diagram { checker: Checker::new(space), dead: None, liveness })
             }
