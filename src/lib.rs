@@ -1,24 +1,60 @@
-//! Exact state spaces and CTL model checking for coloured Petri nets and PLC programs.
+//! Model checking for coloured Petri nets and PLC programs: CTL, LTL and exact state spaces.
 //!
-//! Load a [`Net`], explore it into a [`StateSpace`], and ask that about a [`Property`]:
+//! Get a [`Net`] from [`Net::load`], a [`Loader`] or a [`NetBuilder`]. Put [`Questions`] to it with
+//! [`Net::check`], and read the [`Report`]. Here the dining philosophers find their deadlock:
 //!
 //! ```
-//! use petrichroma::{Limits, Net};
+//! use petrichroma::{Limits, NetBuilder, Questions};
 //!
-//! let net = Net::load("nets/philosophers.pnml")?;
-//! let mut space = net.explore(&Limits::default())?;
-//! assert_eq!(space.states()?.to_string(), "243");
+//! let mut table = NetBuilder::new("philosophers");
+//! table.enumeration("Seat", ["Ada", "Bo", "Cy"]).variable("p", "Seat");
+//! table.place("Think").colours("Seat").tokens("all");
+//! table.place("Fork").colours("Seat").tokens("all");
+//! table.place("HasLeft").colours("Seat");
+//! table.place("Eat").colours("Seat");
+//! table.transition("take_left").input("Think", "p").input("Fork", "p").output("HasLeft", "p");
+//! table.transition("take_right").input("HasLeft", "p").input("Fork", "succ(p)").output("Eat", "p");
+//! table.transition("put_down").input("Eat", "p").output("Think", "p").output("Fork", "p ++ succ(p)");
+//! let net = table.build()?;
 //!
-//! let no_deadlock = net.formula("AG !deadlock")?;
-//! assert!(!space.holds(&no_deadlock)?);
-//! let trace = space.explain(&no_deadlock)?.expect("a run shows a deadlock");
-//! assert_eq!(trace.transitions().len(), 5);
+//! let questions = Questions::default()
+//!     .ctl("one_eats: AG tokens(Eat) <= 1")
+//!     .ctl("no_deadlock: AG !deadlock");
+//! let report = net.check(&questions, &Limits::default())?;
+//! assert_eq!(report.states().and_then(|count| count.to_u128()), Some(14));
+//! let verdicts: Vec<_> = report.verdicts().collect();
+//! assert_eq!((verdicts[0].holds(), verdicts[1].holds()), (Some(true), Some(false)));
+//!
+//! // Each takes the left fork, and then waits for ever.
+//! let counterexample = verdicts[1].trace().expect("a run shows a deadlock");
+//! assert!(counterexample.transitions().all(|id| id == "take_left"));
+//! let mut hungry: Vec<_> = counterexample.steps().filter_map(|step| step.colour("p")).collect();
+//! hungry.sort();
+//! assert_eq!(hungry, ["Ada", "Bo", "Cy"]);
 //! # Ok::<(), petrichroma::Error>(())
 //! ```
+//!
+//! | command | in the library |
+//! |---|---|
+//! | `check` | [`Net::check`]; with no properties, the standard report and [`Report::soundness`] |
+//! | `states` | [`Net::count`], or [`Net::explore`] to keep the [`StateSpace`] |
+//! | `simulate`, `replay`, `mcc` | [`Net::simulate`], [`Net::replay`], [`Net::examine`] |
+//! | `convert` | [`Net::export`], [`Net::unfold`] |
+//! | `--set`, `--matrix`, `--top` and the other options of reading | [`Loader`] |
+//! | `--time-limit`, `--memory-limit`, `--threads`, `--engine` | [`Limits`] |
+//! | progress and Ctrl-C | [`Monitor`], [`Narrator`] |
+//! | `--json`, `--report`, `--vcd` | [`Report::write_json`], [`Report::html`], [`Report::vcd`] |
+//!
+//! To play the token game, start from [`Net::initial_marking`], and use [`Marking::enabled`] and
+//! [`Marking::fire`].
+//!
+//! The default feature `cli` builds the command line. Without it, nothing that only a terminal
+//! needs is compiled.
 
 mod analysis;
 mod api;
 mod base;
+#[cfg(feature = "cli")]
 mod cli;
 mod dd;
 mod engine;
@@ -37,7 +73,14 @@ mod question;
 mod report;
 mod structure;
 
-pub use api::{Count, Limits, Net, Property, Simulation, StateSpace, Trace};
-pub use base::error::{Error, ErrorKind};
+pub use api::{
+    Assumption, Census, ColourSet, Count, Engine, Error, ErrorKind, Examination, Export, Format,
+    Levels, Limits, Loader, Marking, Monitor, Narrator, Net, NetBuilder, Order, Place,
+    PlaceBuilder, Progress, Property, Questions, Replayed, Report, Simulation, Soundness,
+    StateSpace, Status, Step, Strategy, Trace, Transition, TransitionBuilder, Vacuity, Verdict,
+};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
+/// The big integers behind [`Count`].
+pub use num_bigint::BigUint;

@@ -8,6 +8,7 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::meter::Meter;
 use crate::base::settings::{EngineChoice, Settings};
+use crate::engine::symbolic::Diagram;
 use crate::engine::symbolic::ctl::Checker;
 use crate::logic::{Explanation, Property, Valuation};
 use crate::net::{BindingSearch, Net};
@@ -43,8 +44,7 @@ impl Default for Effort {
     }
 }
 
-/// One analysis of one net. It owns the diagrams, so that a process that is about to end can leave
-/// them to the system, which frees them much faster.
+/// One analysis of one net. It owns the diagrams, so that its caller can choose when to free them.
 pub struct Analysis<'a> {
     pub(super) context: Context<'a>,
     pub(super) portfolio: Portfolio<'a>,
@@ -60,8 +60,8 @@ impl<'a> Analysis<'a> {
         self.portfolio.diagram().map(|diagram| &mut diagram.checker)
     }
 
-    pub fn into_checker(self) -> Option<Checker> {
-        self.portfolio.into_diagram().map(|diagram| diagram.checker)
+    pub fn into_diagram(self) -> Option<Diagram> {
+        self.portfolio.into_diagram()
     }
 
     pub(super) fn at_a_glance(&self, property: &Property, holds: bool) -> Option<Explanation> {

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use clap::ValueEnum;
 use num_bigint::BigUint;
 
 use super::context::{Analysis, ask_bounded};
@@ -16,8 +15,9 @@ use crate::question::{Question, Technique, Value};
 
 const FIGURES: [&str; 4] = ["STATES", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING", "TRANSITIONS"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[value(rename_all = "verbatim")]
+/// An examination of the Model Checking Contest, under its name there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Examination {
     StateSpace,
     ReachabilityDeadlock,
@@ -28,21 +28,18 @@ pub enum Examination {
     UpperBounds,
     ReachabilityCardinality,
     ReachabilityFireability,
-    #[value(name = "CTLCardinality")]
     CtlCardinality,
-    #[value(name = "CTLFireability")]
     CtlFireability,
-    #[value(name = "LTLCardinality")]
     LtlCardinality,
-    #[value(name = "LTLFireability")]
     LtlFireability,
 }
 
 /// Each has the name of its question. A number is `None` where it is infinite.
-pub enum Answer<'a> {
-    Figure(&'a str, Option<BigUint>),
-    Truth(&'a str, bool),
-    Bound(&'a str, Option<BigUint>),
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Figure(String, Option<BigUint>),
+    Truth(String, bool),
+    Bound(String, Option<BigUint>),
 }
 
 /// Takes each answer as soon as it is known, on whichever thread found it.
@@ -55,8 +52,9 @@ struct Global {
 }
 
 impl Examination {
+    /// As the contest spells it.
     pub fn name(self) -> String {
-        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+        format!("{self:?}").replace("Ctl", "CTL").replace("Ltl", "LTL")
     }
 }
 
@@ -77,7 +75,7 @@ impl Analysis<'_> {
                 let (bounds, refused) = parse_contest_bounds(net, &file()?)?;
                 refused.into_iter().for_each(|error| self.context.report(Finding::Refused(error)));
                 let named = bounds.into_iter().map(|bound| (bound.name, maximum(bound.sum)));
-                return self.answer_each(named, answers, |name, n| Answer::Bound(name, n));
+                return self.answer_each(named, answers, Answer::Bound);
             }
             Examination::ReachabilityDeadlock => Global { unless: vec![deadlock], value: false },
             Examination::QuasiLiveness => {
@@ -106,7 +104,7 @@ impl Analysis<'_> {
                 let named = entries
                     .into_iter()
                     .map(|it| (it.property.name.clone(), Question::Holds(it.property)));
-                return self.answer_each(named, answers, |name, n| Answer::Bound(name, n));
+                return self.answer_each(named, answers, Answer::Bound);
             }
         };
         self.decide_global(examination, global, answers)
@@ -116,21 +114,21 @@ impl Analysis<'_> {
         let tokens = maximum((0..self.context.net.places.len()).map(Quantity::Tokens).collect());
         let questions = [Question::Size, Question::TokensOfOneColour, tokens, Question::Firings];
         let named = FIGURES.map(String::from).into_iter().zip(questions);
-        self.answer_each(named, answers, |name, n| Answer::Figure(name, n))
+        self.answer_each(named, answers, Answer::Figure)
     }
 
     fn answer_each(
         &mut self,
         named: impl Iterator<Item = (String, Question)>,
         answers: Answers,
-        number: fn(&str, Option<BigUint>) -> Answer,
+        number: fn(String, Option<BigUint>) -> Answer,
     ) -> Result<()> {
         let mut ledger = self.portfolio.ledger();
         ask_bounded(&mut ledger);
         let names: hashbrown::HashMap<_, _> =
             named.map(|(name, question)| (ledger.ask(question), name)).collect();
         self.run(ledger, &mut |_, id, answer| {
-            let Some(name) = names.get(&id) else { return };
+            let Some(name) = names.get(&id).cloned() else { return };
             let line = match answer.value {
                 Value::Truth(holds) => Answer::Truth(name, holds),
                 Value::Number(most) => number(name, Some(most.unsigned_abs().into())),
@@ -150,7 +148,7 @@ impl Analysis<'_> {
             .into_iter()
             .map(|(question, answer)| (ledger.ask(question), answer))
             .collect();
-        let say = |value, technique| answers(Answer::Truth(&exam.name(), value), technique);
+        let say = |value, technique| answers(Answer::Truth(exam.name(), value), technique);
         if decisive.is_empty() {
             say(global.value, Technique::INITIAL_MARKING);
         }

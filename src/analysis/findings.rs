@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::workflow::Workflow;
 use crate::base::error::Error;
 use crate::logic::{Explanation, Logic};
 use crate::net::{PlaceId, Trace, TransitionId};
@@ -25,6 +26,8 @@ pub enum Finding {
     Blamed(usize, Vec<usize>),
     Vacuity(usize, Vacuity),
     Fact(Fact),
+    /// All that is known of a workflow so far. It replaces what was reported before.
+    Soundness(Box<Soundness>),
     Warning(String),
     /// The net is unbounded or the program can overflow, with the run. The analysis goes on.
     Fault(Error),
@@ -53,6 +56,16 @@ pub struct Verdict {
     pub vacuity: Option<Vacuity>,
     /// Indices into the matrix's causes.
     pub blamed: Vec<usize>,
+}
+
+/// What the standard report finds of a workflow, beside its dead transitions.
+#[derive(Clone, Debug)]
+pub struct Soundness {
+    pub workflow: Workflow,
+    /// The option to complete, and proper completion.
+    pub conditions: [Verdict; 2],
+    /// Whether some marking enables nothing, and is no final one.
+    pub gets_stuck: Option<bool>,
 }
 
 /// Who asked for a property.

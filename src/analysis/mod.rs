@@ -8,15 +8,18 @@ mod matrix;
 mod one_token;
 mod overflow;
 mod properties;
+mod soundness;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod vacuity;
+mod workflow;
 
 pub use context::{Analysis, Context, Effort};
 pub use examination::{Answer, Examination};
-pub use findings::{Fact, Finding, Origin, Vacuity, Verdict};
+pub use findings::{Fact, Finding, Origin, Soundness, Vacuity, Verdict};
 #[cfg(test)]
 pub use matrix::MatrixChecker;
+pub use workflow::Workflow;
 
 pub use crate::question::{Size, Technique};

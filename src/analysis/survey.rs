@@ -10,6 +10,8 @@ use hashbrown::HashMap;
 use super::context::{Analysis, Context, Effort, ask_bounded, unbounded};
 use super::findings::{Fact, Finding, Origin, Verdict};
 use super::overflow;
+use super::soundness::Judge;
+use super::workflow::Workflow;
 use crate::base::error::{Error, Result};
 use crate::logic::standard::{deadlock_free, live, reversible};
 use crate::logic::{Explanation, Property, Quantity};
@@ -63,10 +65,14 @@ struct Survey<'a> {
 
 impl Analysis<'_> {
     /// Reports the standard report line by line, and then the runs that show its failures.
-    pub fn survey(&mut self, effort: Effort) -> Result<()> {
+    pub fn survey(&mut self, effort: Effort, workflow: Option<&Workflow>) -> Result<()> {
         let mut ledger = self.portfolio.ledger();
         let mut survey = Survey::new(self.context, effort, &mut ledger);
-        let ended = self.run(ledger, &mut |ledger, id, answer| survey.hear(ledger, id, answer));
+        let mut judge = workflow.map(|it| Judge::new(self.context, it, effort, &mut ledger));
+        let ended = self.run(ledger, &mut |ledger, id, answer| {
+            judge.iter_mut().for_each(|judge| judge.hear(ledger, id, &answer));
+            survey.hear(ledger, id, answer);
+        });
         survey.report_partial_bounds();
         let complete = ended.is_ok() && survey.unbounded.is_none();
         if complete {
@@ -76,6 +82,7 @@ impl Analysis<'_> {
             self.shorten_overflow()?;
         }
         if effort.traces {
+            judge.map_or(Ok(()), |judge| judge.explain(self, complete))?;
             self.explain_survey(&survey.claims, complete)?;
         }
         survey.unbounded.map_or(ended, Err)

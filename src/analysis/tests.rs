@@ -27,7 +27,7 @@ fn check_survey(case: &Case) -> cases::Finding {
     let findings = Mutex::new(Vec::new());
     let sink = &|finding| findings.lock().unwrap().push(finding);
     let (settings, budget) = (&Settings::default(), &ample_budget());
-    Analysis::new(Context { net, settings, budget, sink }).survey(Effort::default())?;
+    Analysis::new(Context { net, settings, budget, sink }).survey(Effort::default(), None)?;
 
     let futures: Vec<_> = (0..net.transitions.len()).map(|id| can_still_fire(graph, id)).collect();
     let dying = (0..futures.len()).filter(|&id| futures[id][0] && futures[id].contains(&false));

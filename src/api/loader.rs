@@ -1,18 +1,24 @@
-//! The options of reading a net or a program.
+//! Reading a net or a program, and the options of that.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::limits::Limits;
+use super::net::Net;
 use crate::base::budget::Budget;
-use crate::base::error::Result;
-use crate::front::model::Model;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::source::Source;
+use crate::front::inputs::Inputs;
+use crate::front::model::{Model, extension};
 use crate::front::options::Options;
+use crate::report::{Outcome, Task};
 
 /// Reads nets and programs with the options that the commands take.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Loader {
     options: Options,
+    limits: Limits,
 }
 
 impl Loader {
@@ -82,7 +88,71 @@ impl Loader {
         self
     }
 
-    pub(crate) fn model(&self, path: &Path, budget: &Budget) -> Result<Model> {
-        Model::load(path, &self.options, budget)
+    /// Limits the reading, which can take long for a large net or program.
+    pub fn limits(self, limits: &Limits) -> Self {
+        Self { limits: limits.clone(), ..self }
+    }
+
+    /// Reads a file as the commands do: its name or else its content tells the format. `-` is
+    /// standard input.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Input`], with the line and the cause; or if a limit is reached.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Net> {
+        let path = path.as_ref();
+        self.read(|budget| Model::load(path, &self.options, budget)).map_err(|error| {
+            let hint = misplaced(path).filter(|_| error.kind() == ErrorKind::Input);
+            hint.map_or(error, |hint| Error::input(format!("{}: {hint}", path.display())))
+        })
+    }
+
+    /// Reads a net or a program from a string.
+    ///
+    /// # Errors
+    /// As [`Self::load`].
+    pub fn parse(&self, text: &str) -> Result<Net> {
+        let (source, inputs) = (Source::new("net", text), Inputs::new(self.options.hashes));
+        self.read(|budget| Model::read(&source, inputs, &self.options, budget))
+    }
+
+    fn read(&self, model: impl FnOnce(&Budget) -> Result<Model>) -> Result<Net> {
+        let journal = self.limits.journal(Outcome::default());
+        let net = Net::of(model(&journal.budget)?);
+        journal.update(|outcome| *outcome = Outcome::new(&net.model, Task::Other));
+        Ok(net)
+    }
+}
+
+/// What is wrong, where a file that is no net stands in the net's place.
+fn misplaced(path: &Path) -> Option<&'static str> {
+    let name = path.to_string_lossy();
+    match (&*extension(&name), path.exists()) {
+        ("ctl" | "ltl", true) => {
+            Some("this holds properties; the net comes first: `check NET FILE`")
+        }
+        ("json", true) => Some("this is no net; the net comes first: `replay NET RESULT.json`"),
+        ("csv", true) => Some("this is no program; a table goes after --matrix or --run"),
+        ("", false) if name.contains([' ', '(', '!']) => {
+            Some("there is no such file; if it is a formula, write `check NET --ctl FORMULA`")
+        }
+        _ => None,
+    }
+}
+
+impl Net {
+    /// Reads a file with no options and no limits; a [`Loader`] takes both.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Input`], with the line and the cause.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Loader::default().load(path)
+    }
+
+    /// Reads a net or a program from a string.
+    ///
+    /// # Errors
+    /// As [`Self::load`].
+    pub fn parse(text: &str) -> Result<Self> {
+        Loader::default().parse(text)
     }
 }

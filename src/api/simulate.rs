@@ -1,18 +1,28 @@
 //! Plays a table of inputs on a program.
 
 use std::fmt::{self, Debug, Display};
+use std::path::Path;
+use std::sync::Arc;
 
-use super::{Limits, Net};
-use crate::base::budget::Budget;
+use super::journal::Journal;
+use super::limits::Limits;
+use super::net::Net;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::source::Source;
 use crate::front::model::Model;
 use crate::front::plc::{self, Played};
+use crate::report::{Outcome, Task, vcd_of_run};
 
 /// What a program did with a table of inputs. It is displayed as CSV, with a row for each scan.
 ///
 /// A Boolean is 0 or 1, a time is in milliseconds, and an enumeration's value is its name.
-pub struct Simulation(pub(crate) Played);
+pub struct Simulation {
+    played: Played,
+    /// To play it again for a waveform, whose every step would take too much memory to keep.
+    table: Source,
+    model: Arc<Model>,
+    journal: Arc<Journal>,
+}
 
 impl Net {
     /// Plays a scan for each row of a table in CSV, whose header names inputs of the program. The
@@ -35,44 +45,72 @@ impl Net {
     /// [`ErrorKind::Input`] if this is no program, or a name or a value does not suit it; or if a
     /// limit is reached. A run-time error of the program is none: see [`Simulation::fault`].
     pub fn simulate(&self, table: &str, shown: &[&str], limits: &Limits) -> Result<Simulation> {
+        self.play(Source::new("table", table), shown, limits)
+    }
+
+    /// As [`Self::simulate`], on a file in any encoding that the commands read.
+    ///
+    /// # Errors
+    /// As [`Self::simulate`].
+    pub fn simulate_file(
+        &self,
+        table: impl AsRef<Path>,
+        shown: &[&str],
+        limits: &Limits,
+    ) -> Result<Simulation> {
+        self.play(Source::read(table.as_ref())?, shown, limits)
+    }
+
+    fn play(&self, table: Source, shown: &[&str], limits: &Limits) -> Result<Simulation> {
+        let journal = limits.journal(Outcome::new(&self.model, Task::Other));
         let shown: Vec<_> = shown.iter().map(|&name| name.into()).collect();
-        let budget = Budget::new(limits.time, limits.memory);
-        Simulation::of(&self.model, &Source::new("table", table), &shown, false, &budget)
+        let played = play(&self.model, &table, &shown, false, &journal)?;
+        Ok(Simulation { played, table, model: self.model.clone(), journal })
     }
 }
 
+fn play(
+    model: &Model,
+    table: &Source,
+    shown: &[String],
+    keeps_trace: bool,
+    journal: &Journal,
+) -> Result<Played> {
+    journal.budget.enter("simulating");
+    let sources = model.program.as_ref().map(|program| &program.sources);
+    plc::simulate((&model.net, sources), table, shown, keeps_trace, &journal.budget)
+}
+
 impl Simulation {
-    pub(crate) fn of(
-        model: &Model,
-        table: &Source,
-        shown: &[String],
-        keeps_trace: bool,
-        budget: &Budget,
-    ) -> Result<Self> {
-        let sources = model.program.as_ref().map(|program| &program.sources);
-        plc::simulate((&model.net, sources), table, shown, keeps_trace, budget).map(Self)
+    /// All variables as a waveform, as `--vcd` writes them.
+    ///
+    /// # Errors
+    /// If one of the simulation's limits is reached.
+    pub fn vcd(&self) -> Result<Vec<u8>> {
+        let played = play(&self.model, &self.table, self.columns(), true, &self.journal)?;
+        vcd_of_run(&played.net, &played.trace)
     }
 
     /// The names of the variables that are shown.
     pub fn columns(&self) -> &[String] {
-        &self.0.columns
+        &self.played.columns
     }
 
     /// Their values at the end of each scan.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[String]> {
-        self.0.rows.iter().map(Vec::as_slice)
+        self.played.rows.iter().map(Vec::as_slice)
     }
 
     /// The run-time error, of the kind [`ErrorKind::Overflow`], that has stopped the scan after the
     /// last row.
     pub fn fault(&self) -> Option<Error> {
-        self.0.fault.as_ref().map(|message| Error::new(ErrorKind::Overflow, message))
+        self.played.fault.as_ref().map(|message| Error::new(ErrorKind::Overflow, message))
     }
 }
 
 impl Debug for Simulation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Simulation").field("columns", &self.0.columns).finish_non_exhaustive()
+        f.debug_struct("Simulation").field("columns", &self.played.columns).finish_non_exhaustive()
     }
 }
 

@@ -1,11 +1,9 @@
 //! The choices that steer an exploration. None of them changes an answer.
 
-use clap::ValueEnum;
-
 use crate::base::tuning::Tuning;
 
 /// How the net is cut into the levels of the decision diagram.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Levels {
     /// Chosen from the net's structure.
@@ -18,7 +16,7 @@ pub enum Levels {
 }
 
 /// How the levels are ordered.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
     /// The best few of the others, raced against each other.
@@ -41,7 +39,7 @@ pub enum Order {
 }
 
 /// How the reachable markings are found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Strategy {
     /// Saturation, bottom-up.
@@ -51,8 +49,32 @@ pub enum Strategy {
     Bfs,
 }
 
+#[cfg(test)]
+impl Levels {
+    pub(crate) const ALL: &[Self] = &[Self::Auto, Self::Place, Self::Colour];
+}
+
+#[cfg(test)]
+impl Order {
+    pub(crate) const ALL: &[Self] = &[
+        Self::Auto,
+        Self::File,
+        Self::Colour,
+        Self::Sloan,
+        Self::Noack,
+        Self::Force,
+        Self::Invariants,
+        Self::Random,
+    ];
+}
+
+#[cfg(test)]
+impl Strategy {
+    pub(crate) const ALL: &[Self] = &[Self::Saturation, Self::Bfs];
+}
+
 /// Which engines answer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EngineChoice {
     /// All of them, side by side.

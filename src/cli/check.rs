@@ -1,21 +1,14 @@
 //! `check`: verdicts on properties, or the standard report.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
-use super::console;
 use super::files::OutputFile;
 use super::options::{Engine, Limits, NET_HELP, Program};
-use super::session::{Format, Session};
-use crate::analysis::{Analysis, Context, Effort, Finding};
-use crate::base::error::{Error, Result};
-use crate::base::source::Source;
-use crate::front::inputs::Inputs;
-use crate::front::model::{Model, extension, is_markup};
-use crate::logic::{Entries, Entry, Logic, parse_contest_formulas, parse_entries, parse_entry};
-use crate::net::Net;
-use crate::report::{Outcome, html, runs, vcd};
+use super::session::Session;
+use crate::api::support::Result;
+use crate::api::{Error, Questions, Report};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -23,14 +16,15 @@ Examples:
   petrichroma check net.pnml
   petrichroma check net.pnml net.ctl --report result.html
   petrichroma check net.pnml --ctl 'AG (tokens(Wait) > 0 -> EF tokens(Done) > 0)'
+  petrichroma check plant.st --ltl 'G (alarm -> F horn)'
   petrichroma check plant.st --matrix matrix.csv --vcd failures.vcd")]
 pub struct Check {
     #[arg(help = NET_HELP)]
     net: PathBuf,
-    /// Properties, in .ctl files or in the XML of the Model Checking Contest
+    /// Properties, in .ctl or .ltl files, or in the XML of the Model Checking Contest
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// A property; may be given several times, and may begin with `name:`
+    /// A property in CTL; may be given several times, and may begin with `name:`
     #[arg(long, value_name = "FORMULA")]
     ctl: Vec<String>,
     /// A property in LTL, likewise
@@ -70,97 +64,46 @@ struct Outputs {
 
 impl Check {
     pub fn run(&self) -> ! {
-        let session = &*Session::start(&self.limits, Format::Narrative.or_json(self.json));
+        let session = Session::start(&self.limits, self.json);
         let outputs = session.require(self.outputs());
-        let model = session.require(self.read_model(session));
-        let entries = session.require(self.read_properties(session, &model.net));
-        session.write_at_end(move |outcome| outputs.write(outcome));
-        let (net, settings, budget) = (&model.net, &self.engine.settings(), &session.budget);
-        let context = Context { net, settings, budget, sink: &|found| session.note(found) };
-        let effort = Effort {
-            traces: !self.no_trace,
-            vacuity: !self.no_vacuity,
-            quick: self.quick,
-            patient: self.json || self.limits.time_limit.is_some(),
-        };
-        // The process ends while the analysis still holds its diagrams.
-        let mut analysis = Analysis::new(context);
-        session.end(match &model.matrix {
-            None if entries.is_empty() => analysis.survey(effort),
-            matrix => analysis.verify(&entries, matrix.as_ref(), effort),
-        })
+        let net = session.load(&self.program, &self.net, self.report.is_some());
+        if self.vcd.is_some() && !net.is_program() {
+            let cause = format!("{}: --vcd needs a net with a scan cycle", self.net.display());
+            session.end::<()>(Err(Error::input(cause)));
+        }
+        session.at_end(move |report| outputs.write(report));
+        session.end(net.check(&self.questions(), &self.engine.steer(&session.limits)))
+    }
+
+    fn questions(&self) -> Questions {
+        let mut questions = self.files.iter().fold(Questions::default(), Questions::file);
+        questions = self.ctl.iter().fold(questions, Questions::ctl);
+        questions = self.ltl.iter().fold(questions, Questions::ltl);
+        let patient = self.json || self.limits.time_limit.is_some();
+        questions
+            .traces(!self.no_trace)
+            .vacuity(!self.no_vacuity)
+            .quick(self.quick)
+            .patient(patient)
     }
 
     fn outputs(&self) -> Result<Outputs> {
         let mut inputs = self.program.inputs(&self.net);
         inputs.extend(self.files.iter().map(PathBuf::as_path));
-        let paths = [self.report.as_deref(), self.vcd.as_deref()];
+        let paths = [(self.report.as_deref(), "html"), (self.vcd.as_deref(), "vcd")];
         let [page, waveforms] = OutputFile::of_options(paths, &inputs)?;
         Ok(Outputs { page, waveforms })
-    }
-
-    fn read_model(&self, session: &Session) -> Result<Model> {
-        let loader = self.program.loader().hashes(self.report.is_some());
-        let model = loader.model(&self.net, &session.budget)?;
-        session.adopt(&model);
-        if self.vcd.is_some() && model.net.scan.is_none() {
-            let name = self.net.display();
-            return Err(Error::input(format!("{name}: --vcd needs a net with a scan cycle")));
-        }
-        Ok(model)
-    }
-
-    fn read_properties(&self, session: &Session, net: &Net) -> Result<Vec<Entry>> {
-        let files = self.files.iter().map(|path| parse_file(net, &self.read(session, path)?));
-        let ctl = self.ctl.iter().map(|it| parse_entry(net, &Source::new("--ctl", it), Logic::Ctl));
-        let ltl = self.ltl.iter().map(|it| parse_entry(net, &Source::new("--ltl", it), Logic::Ltl));
-        let mut all = Vec::new();
-        for parsed in files.chain(ctl).chain(ltl) {
-            let Entries { entries, warnings, refused } = parsed?;
-            refused.into_iter().for_each(|error| session.note(Finding::Refused(error)));
-            warnings.into_iter().for_each(|warning| session.note(Finding::Warning(warning)));
-            all.extend(entries);
-        }
-        let mut names: Vec<_> = all.iter().map(|entry| &entry.property.name).collect();
-        names.sort_unstable();
-        if let Some([name, _]) = names.windows(2).find(|pair| pair[0] == pair[1]) {
-            session.note(Finding::Warning(format!("several properties are named `{name}`")));
-        }
-        Ok(all)
-    }
-
-    /// Reads a file, and notes its hash if a page will show it.
-    fn read(&self, session: &Session, path: &Path) -> Result<Source> {
-        let mut inputs = Inputs::new(self.report.is_some());
-        let source = inputs.read(path)?;
-        session.update(|outcome| outcome.inputs.append(&mut inputs.read));
-        Ok(source)
     }
 }
 
 impl Outputs {
-    fn write(&self, outcome: &mut Outcome) -> Result<()> {
+    fn write(&self, report: &mut Report) -> Result<()> {
         if let Some(file) = &self.waveforms {
-            file.write(vcd(outcome)?)?;
-            if runs(outcome).is_empty() {
-                let warning = "there is no trace, so the file of --vcd holds no waveforms";
-                console::warn(warning);
-                outcome.warnings.push(warning.into());
+            file.write(report.vcd()?)?;
+            if report.error_trace().is_none() && report.verdicts().all(|it| it.trace().is_none()) {
+                report.add_warning("there is no trace, so the file of --vcd holds no waveforms");
             }
         }
-        self.page.as_ref().map_or(Ok(()), |file| file.write(html(outcome)?))
-    }
-}
-
-fn parse_file(net: &Net, source: &Source) -> Result<Entries> {
-    let extension = extension(&source.name);
-    if extension == "csv" {
-        Err(Error::input(format!("{}: a matrix is given with --matrix", source.name)))
-    } else if ["st", "pnml", "tapn"].contains(&&*extension) {
-        Err(Error::input(format!("{}: `check` takes one net, and then properties", source.name)))
-    } else if extension == "xml" || is_markup(source) {
-        parse_contest_formulas(net, source)
-    } else {
-        parse_entries(net, source, if extension == "ltl" { Logic::Ltl } else { Logic::Ctl })
+        self.page.as_ref().map_or(Ok(()), |file| file.write(report.html()?))
     }
 }

@@ -8,9 +8,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use anstyle::{AnsiColor, Style};
 use indicatif::ProgressBar;
 
-use crate::base::error::Error;
-use crate::report::Status;
-use crate::report::wording::printable;
+use crate::api::support::printable;
+use crate::api::{Error, Status};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -45,7 +44,7 @@ pub fn warn(message: &str) {
 
 /// Says nothing of a run that was stopped because its reader had gone.
 pub fn complain(error: &Error) {
-    if !(is_deserted() && error.kind() == crate::ErrorKind::Interrupted) {
+    if !(is_deserted() && error.kind() == crate::api::ErrorKind::Interrupted) {
         remark(AnsiColor::Red.on_default().bold(), "error", &error.to_string());
     }
 }
@@ -59,7 +58,7 @@ pub fn exit(mut status: Status) -> ! {
         complain(&Error::input(format!("cannot write to standard output: {failure}")));
         status = Status::BadInput;
     }
-    std::process::exit(status as i32)
+    std::process::exit(status.code().into())
 }
 
 fn send(stream: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {

@@ -5,7 +5,8 @@ use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
 use super::watchdog;
-use crate::base::error::{Error, Result};
+use crate::api::Error;
+use crate::api::support::Result;
 
 /// Of the first panic; any later one only follows from it.
 static CAUSE: OnceLock<Error> = OnceLock::new();
@@ -26,7 +27,7 @@ pub fn guard<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn end_run() {
-    if let Some((_, run)) = watchdog::watched() {
+    if let Some(run) = watchdog::watched() {
         run.crash(cause());
     }
 }
@@ -49,21 +50,22 @@ mod tests {
     use std::{env, thread};
 
     use super::*;
-    use crate::analysis::Finding;
+    use crate::api::{Net, Questions};
     use crate::cli::options::Limits;
-    use crate::cli::session::{Format, Session};
+    use crate::cli::session::Session;
 
     const PLACE: &str = "PETRICHROMA_TEST_PANIC";
 
     fn panic_in(place: &str) -> Result<()> {
-        let session = Session::start(&Limits::default(), Format::Json);
-        session.note(Finding::Warning("known before".into()));
+        let session = Session::start(&Limits::default(), true);
+        let twice = Questions::default().ctl("a: true").ctl("a: true");
+        Net::load("nets/mutex.pnml")?.check(&twice, &session.limits)?;
         match place {
-            "lock" => session.update(|_| panic!("planted")),
-            "traces" => {
-                session.note(Finding::Beyond("finding traces"));
-                panic!("planted")
+            "lock" => {
+                session.at_end(|_| panic!("planted"));
+                session.end(Ok(()))
             }
+            "main" => panic!("planted"),
             _ => {
                 thread::spawn(|| panic!("planted"));
                 thread::sleep(std::time::Duration::from_secs(60));
@@ -78,7 +80,7 @@ mod tests {
         if let Ok(place) = env::var(PLACE) {
             return guard(|| panic_in(&place)).unwrap();
         }
-        for place in ["lock", "traces", "worker"] {
+        for place in ["lock", "main", "worker"] {
             let mut test = Command::new(env::current_exe().unwrap());
             let output =
                 test.arg("a_panic_is_an_internal_error").env(PLACE, place).output().unwrap();
@@ -88,7 +90,7 @@ mod tests {
                 serde_json::from_str(&text[text.find('{').unwrap()..]).unwrap();
             assert_eq!(result["error"]["kind"], "internal", "{place}");
             assert!(result["error"]["message"].as_str().unwrap().contains("planted"));
-            assert_eq!(result["warnings"][0], "known before");
+            assert_eq!(result["warnings"][0], "several properties are named `a`");
         }
     }
 }

@@ -7,11 +7,17 @@ use std::path::{Path, PathBuf};
 use same_file::Handle;
 
 use super::console;
-use crate::base::error::{Error, Result};
-use crate::front::model::extension;
+use crate::api::Error;
+use crate::api::support::{Result, extension};
 
 /// Of the files that people write, and that no option does.
-const SOURCE_EXTENSIONS: [&str; 5] = ["ctl", "pnml", "st", "tapn", "xml"];
+const SOURCE_EXTENSIONS: [&str; 10] =
+    ["cpn", "ctl", "ltl", "pnml", "pnpro", "scl", "st", "tapn", "tcpou", "xml"];
+/// A name that ends in one of these promises a format, which must be the one that is written.
+const FORMATS: [&str; 22] = [
+    "csv", "doc", "docx", "dot", "eps", "fst", "gif", "gz", "html", "jpeg", "jpg", "json", "md",
+    "odt", "pdf", "png", "rtf", "svg", "vcd", "xls", "xlsx", "zip",
+];
 
 /// A path that has been found fit to write, before the work that fills it begins.
 #[derive(Clone, Debug)]
@@ -44,19 +50,29 @@ impl OutputFile {
         Ok(file)
     }
 
-    /// The files that a command's options name. They must differ, and none may replace a net or its
-    /// properties, as would happen in `--report net.ctl`, where the page's name is forgotten.
+    /// The files that a command's options name, each with the extension of its format. They must
+    /// differ, and none may replace a net or its properties,
+    /// as would happen in `--report net.ctl`, where the page's name is forgotten.
     pub fn of_options<const N: usize>(
-        paths: [Option<&Path>; N],
+        paths: [(Option<&Path>, &str); N],
         inputs: &[&Path],
     ) -> Result<[Option<Self>; N]> {
         let mut files = [const { None::<Self> }; N];
-        for (at, path) in paths.into_iter().enumerate() {
+        for (at, (path, format)) in paths.into_iter().enumerate() {
             let Some(path) = path else { continue };
             let file = Self::new(path, inputs)?;
             let kind = extension(&path.to_string_lossy());
             if path.is_file() && SOURCE_EXTENSIONS.contains(&&*kind) {
                 return Err(file.refusal(format!("it exists, and a .{kind} file is an input")));
+            }
+            let promised = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+            if promised != format
+                && [&FORMATS[..], &SOURCE_EXTENSIONS].concat().contains(&&*promised)
+            {
+                let own = format.to_uppercase();
+                return Err(
+                    file.refusal(format!("this option writes {own}; name the file .{format}"))
+                );
             }
             if files.iter().flatten().any(|other| other.target() == file.target()) {
                 return Err(file.refusal("two options name the same file"));

@@ -1,19 +1,12 @@
 //! `mcc`: one examination of the Model Checking Contest.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
 
-use super::console;
-use super::options::{Engine, Limits};
-use super::session::{Format, Session};
-use crate::analysis::{Analysis, Answer, Context, Examination};
-use crate::api::Loader;
-use crate::base::error::Error;
-use crate::base::settings::Settings;
-use crate::base::source::Source;
-use crate::report::contest;
+use super::options::{Engine, Limits, Program};
+use super::session::Session;
+use crate::api::{Error, Examination};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -35,30 +28,17 @@ pub struct Mcc {
 
 impl Mcc {
     pub fn run(&self) -> ! {
-        let session = Session::start(&self.limits, Format::Own);
-        let budget = &session.budget;
+        let session = Session::start(&self.limits, false);
         if self.folder.is_file() {
             let name = self.folder.display();
             let cause = format!("{name} is a file; `mcc` takes the folder that holds model.pnml");
-            session.end(Err(Error::input(cause)));
+            session.end::<()>(Err(Error::input(cause)));
         }
-        let mut model =
-            session.require(Loader::default().model(&self.folder.join("model.pnml"), budget));
-        if model.net.scan.is_some() {
-            Arc::make_mut(&mut model.net).scan = None;
-        }
-        session.adopt(&model);
-        let counts_only = self.examination == Examination::StateSpace;
-        let settings = &Settings { counts_only, ..self.engine.settings() };
-        let context =
-            Context { net: &model.net, settings, budget, sink: &|found| session.note(found) };
-        let print = |answer: Answer, technique| {
-            let line = contest::line(&answer, technique);
-            // Under the session's lock, so that no limit can end the process in mid-line.
-            session.update(|_| console::print_plain(|out| out.write_all(line.as_bytes())));
-        };
-        let file = || Source::read(&self.folder.join(self.examination.name() + ".xml"));
-        let mut analysis = Analysis::new(context);
-        session.end(analysis.examine(self.examination, &file, &print))
+        let net = session.load(&Program::default(), &self.folder.join("model.pnml"), false);
+        session.end(net.examine(
+            self.examination,
+            &self.folder,
+            &self.engine.steer(&session.limits),
+        ))
     }
 }

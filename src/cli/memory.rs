@@ -1,11 +1,8 @@
-//! How much memory the process may take, and how much it took. Linux tells both; elsewhere there
-//! is no default limit.
+//! How much memory the process may take. Linux tells that; elsewhere there is no default limit.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-
-use crate::base::budget::resident_bytes;
 
 pub const MB: u64 = 1 << 20;
 
@@ -24,12 +21,6 @@ pub fn limit(asked: Option<u64>) -> Option<u64> {
         (bytes.saturating_sub(RESERVED_ADDRESSES) / 100 * ADDRESS_SPACE_PERCENT).max(bytes / 16)
     });
     least(asked.or_else(usual), addresses)
-}
-
-/// The greatest resident size so far, rounded up.
-pub fn peak_mb() -> u64 {
-    let peak = read("/proc/self/status").and_then(|status| figure(&status, "VmHWM:"));
-    peak.map_or_else(resident_bytes, |kb| kb * 1024).div_ceil(MB)
 }
 
 fn machine() -> Option<u64> {

@@ -1,7 +1,8 @@
-//! The command line: one file a command, and what they share.
+//! The command line: one file a command, and what they share. It uses only the library.
 
 mod bench;
 mod check;
+mod choices;
 mod console;
 mod convert;
 mod crash;
@@ -18,8 +19,8 @@ mod watchdog;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::base::error::{Error, Result};
-use crate::report::{Outcome, Status, json};
+use crate::api::support::Result;
+use crate::api::{Error, Monitor, Status};
 
 #[derive(Parser)]
 #[command(
@@ -42,7 +43,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Decide CTL properties and explain them; with none, give the standard report
+    /// Decide CTL and LTL properties and explain them; with none, give the standard report
     Check(check::Check),
     /// Count the reachable markings
     States(states::States),
@@ -106,11 +107,11 @@ fn usage(message: &clap::Error) -> ! {
 
 /// Ends the process with an error that no session has seen.
 fn fail(error: Error) -> ! {
-    let status = Status::of(&error);
     console::complain(&error);
+    let mut report = Monitor::default().report();
+    report.add_error(error, true);
     if std::env::args_os().take_while(|word| word != "--").any(|word| word == "--json") {
-        let outcome = Outcome { error: Some(error), ..Outcome::default() };
-        console::print_plain(|out| json::write(out, &outcome));
+        console::print_plain(|out| report.write_json(out));
     }
-    console::exit(status)
+    console::exit(report.status())
 }

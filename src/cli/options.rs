@@ -2,22 +2,17 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 
 use super::memory;
-use crate::api::Loader;
-use crate::base::budget::Budget;
-use crate::base::duration::nanoseconds;
-use crate::base::error::Result;
-use crate::base::settings::{EngineChoice, Levels, Order, Settings, Strategy};
-use crate::front::model::Model;
+use super::watchdog::Bounds;
+use crate::api::support::nanoseconds;
+use crate::api::{self, Levels, Loader, Order, Strategy};
 
 pub const NET_HELP: &str = "A net (PNML, .cpn or .PNPRO), or a PLC program in Structured Text; may be gzipped, \
      or - for standard input";
-pub const MATRIX_UNUSED: &str =
-    "the matrix fits the program, but is no part of its net; only `check` decides it";
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Limits")]
@@ -32,9 +27,9 @@ pub struct Limits {
 
 impl Limits {
     /// The clock starts now.
-    pub fn budget(&self) -> Budget {
+    pub fn bounds(&self) -> Bounds {
         let asked = self.memory_limit.map(|mb| mb.saturating_mul(memory::MB));
-        Budget::new(self.time_limit, memory::limit(asked))
+        Bounds { start: Instant::now(), time: self.time_limit, memory: memory::limit(asked) }
     }
 }
 
@@ -43,7 +38,7 @@ impl Limits {
 pub struct Engine {
     /// One engine alone answers what it can, and leaves the rest open [default: auto]
     #[arg(long, value_enum)]
-    pub engine: Option<EngineChoice>,
+    pub engine: Option<api::Engine>,
     /// Threads to use [default: the cores available]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -59,11 +54,10 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn settings(&self) -> Settings {
-        let Self { engine, threads, levels, order, strategy } = *self;
-        let usual = Settings::default();
-        let threads = threads.map_or(usual.threads, usize::from);
-        Settings { engine: engine.unwrap_or_default(), levels, order, strategy, threads, ..usual }
+    pub fn steer(&self, limits: &api::Limits) -> api::Limits {
+        let limits = limits.clone().diagram(self.levels, self.order, self.strategy);
+        let limits = self.engine.into_iter().fold(limits, api::Limits::engine);
+        self.threads.into_iter().map(usize::from).fold(limits, api::Limits::threads)
     }
 }
 
@@ -103,15 +97,17 @@ pub struct Program {
 }
 
 impl Program {
-    /// The files that [`Self::load`] reads.
+    /// The files that are read.
     pub fn inputs<'a>(&'a self, net: &'a Path) -> Vec<&'a Path> {
         let with = self.with.iter().map(PathBuf::as_path);
         [net].into_iter().chain(self.matrix.as_deref()).chain(with).collect()
     }
 
-    /// Reads NET, with these options if it is a program.
-    pub fn load(&self, net: &Path, budget: &Budget) -> Result<Model> {
-        self.loader().model(net, budget)
+    /// The warning of every command but `check`.
+    pub fn unused_matrix(&self) -> Option<&'static str> {
+        let warning =
+            "the matrix fits the program, but is no part of its net; only `check` decides it";
+        self.matrix.as_ref().map(|_| warning)
     }
 
     pub fn loader(&self) -> Loader {

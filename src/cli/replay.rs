@@ -5,9 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::options::{Limits, NET_HELP, Program};
-use super::session::{Format, Session};
-use crate::base::source::Source;
-use crate::report::saved;
+use super::session::Session;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -31,13 +29,8 @@ pub struct Replay {
 
 impl Replay {
     pub fn run(&self) -> ! {
-        let session = Session::start(&self.limits, Format::Summary.or_json(self.json));
-        let model = session.require(self.program.load(&self.net, &session.budget));
-        session.adopt(&model);
-        let source = session.require(Source::read(&self.result));
-        session.budget.enter("replaying");
-        let replayed = session.require(saved::replay(&model.net, &source));
-        session.update(|outcome| outcome.replayed = Some(replayed));
-        session.end(Ok(()))
+        let session = Session::start(&self.limits, self.json);
+        let net = session.load(&self.program, &self.net, false);
+        session.end(net.replay(&self.result, &session.limits))
     }
 }

@@ -1,146 +1,83 @@
-//! One run of a command: gathers its findings, and prints them however the run ends.
+//! One run of a command: shows what the library has found, however the run ends.
 
-use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
-use super::options::Limits;
-use super::watchdog::{self, Run};
-use super::{console, memory};
-use crate::analysis::Finding;
-use crate::base::budget::{Budget, Stop};
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::front::model::Model;
-use crate::report::text::{self, Narrator};
-use crate::report::{Outcome, Status, json};
-
-/// After this long, a verdict no longer waits for those before it in its file.
-const PATIENCE: Duration = Duration::from_secs(1);
-
-/// What goes to standard output.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Json,
-    /// Findings in words, as they come.
-    Narrative,
-    /// The figures of `states` or the findings of `replay`, at the end.
-    Summary,
-    /// Only what the command prints itself.
-    Own,
-}
+use super::console;
+use super::options::{Limits, Program};
+use super::watchdog::{self, Bounds, Run};
+use crate::api::support::{Result, peak_memory_mb};
+use crate::api::{self, Error, ErrorKind, Monitor, Narrator, Net, Report};
 
 pub struct Session {
-    pub budget: Budget,
-    format: Format,
+    /// For every call of the library.
+    pub limits: api::Limits,
+    bounds: Bounds,
+    monitor: Monitor,
+    json: bool,
     /// Held while printing, and kept by whoever ends the process, so that only one thread does.
     state: Mutex<State>,
 }
 
-type Files = Box<dyn FnOnce(&mut Outcome) -> Result<()> + Send>;
+/// The command's last work, such as writing files.
+type Finish = Box<dyn FnOnce(&mut Report) -> Result<()> + Send>;
 
 #[derive(Default)]
 struct State {
-    outcome: Outcome,
     narrator: Narrator,
-    /// Once every question has its answer: what is being done beyond that.
-    extra: Option<&'static str>,
-    files: Option<Files>,
-}
-
-impl Format {
-    pub fn or_json(self, json: bool) -> Self {
-        if json { Self::Json } else { self }
-    }
+    /// How many of the report's warnings and refusals have been shown.
+    said: (usize, usize),
+    finish: Option<Finish>,
 }
 
 impl Session {
-    pub fn start(limits: &Limits, format: Format) -> Arc<Self> {
-        let session = Arc::new(Self { budget: limits.budget(), format, state: Mutex::default() });
-        watchdog::watch(&session.budget, session.clone());
+    /// The clock starts now.
+    pub fn start(limits: &Limits, json: bool) -> Arc<Self> {
+        let (bounds, monitor) = (limits.bounds(), Monitor::default());
+        let limits = bounds.limits().monitor(&monitor);
+        let session = Arc::new(Self { limits, bounds, monitor, json, state: Mutex::default() });
+        watchdog::watch(bounds, &session.monitor, session.clone());
         session
     }
 
-    /// Makes the model's net the one that findings speak of, and passes its warnings on.
-    pub fn adopt(&self, model: &Model) {
-        self.update(|outcome| {
-            (outcome.net, outcome.editor) = (model.net.clone(), model.editor);
-            outcome.matrix.clone_from(&model.matrix);
-            outcome.inputs.clone_from(&model.inputs);
-            outcome.assumptions.clone_from(&model.assumptions);
-        });
-        model.warnings.iter().for_each(|warning| self.note(Finding::Warning(warning.clone())));
+    /// Reads the net, or ends the run.
+    pub fn load(&self, program: &Program, net: &std::path::Path, hashes: bool) -> Net {
+        self.require(program.loader().hashes(hashes).limits(&self.limits).load(net))
     }
 
-    pub fn note(&self, finding: Finding) {
-        let State { outcome, narrator, extra, .. } = &mut *self.lock();
-        match &finding {
-            Finding::Warning(warning) => console::warn(warning),
-            Finding::Refused(error) => console::complain(error),
-            Finding::Beyond(what) => *extra = Some(what),
-            _ => {}
-        }
-        match self.format {
-            Format::Narrative => say(narrator.tell(outcome, finding)),
-            _ => outcome.record(finding),
-        }
-    }
-
-    pub fn update<T>(&self, change: impl FnOnce(&mut Outcome) -> T) -> T {
-        change(&mut self.lock().outcome)
-    }
-
-    /// Has the files written however the run ends, unless it is by bad input.
-    pub fn write_at_end(&self, files: impl FnOnce(&mut Outcome) -> Result<()> + Send + 'static) {
-        self.lock().files = Some(Box::new(files));
-    }
-
-    /// Prints what is left and ends the process. No destructor runs: the system frees the
-    /// diagrams much faster.
-    pub fn end(&self, result: Result<()>) -> ! {
-        let state = &mut *self.lock();
-        if let Err(error) = result {
-            state.fail(error);
-        }
-        self.measure(&mut state.outcome);
-        if let Some(write) =
-            state.files.take().filter(|_| state.outcome.status() != Status::BadInput)
-        {
-            self.budget.enter("finishing");
-            state.extra = None;
-            write(&mut state.outcome).unwrap_or_else(|error| state.fail(error));
-        }
-        let outcome = &state.outcome;
-        match self.format {
-            Format::Json => console::print_plain(|out| json::write(out, outcome)),
-            Format::Own => {}
-            _ => console::print(|out| self.write_end(out, state)),
-        }
-        if let Some(error) = &outcome.error {
-            console::complain(error);
-        }
-        console::exit(outcome.status())
+    /// Has this done however the run ends, unless it is by bad input.
+    pub fn at_end(&self, finish: impl FnOnce(&mut Report) -> Result<()> + Send + 'static) {
+        self.lock().finish = Some(Box::new(finish));
     }
 
     /// Ends the run if the result is an error.
     pub fn require<T>(&self, result: Result<T>) -> T {
-        result.unwrap_or_else(|error| self.end(Err(error)))
+        result.unwrap_or_else(|error| self.close(Some(error), false))
     }
 
-    fn write_end(&self, out: &mut dyn Write, state: &State) -> io::Result<()> {
-        let outcome = &state.outcome;
-        text::write_error_trace(out, outcome)?;
-        match (self.format, &outcome.replayed) {
-            (Format::Narrative, _) => state.narrator.conclude(out, outcome),
-            (_, Some(replayed)) => text::write_replays(out, replayed),
-            (_, None) => text::write_figures(out, outcome),
-        }
+    /// Ends the run with the report of the library's last call.
+    pub fn end<T>(&self, result: Result<T>) -> ! {
+        self.close(result.err(), false)
     }
 
-    fn measure(&self, outcome: &mut Outcome) {
-        if self.format != Format::Own {
-            outcome.seconds = self.budget.elapsed().as_secs_f64();
-            outcome.peak_memory_mb = memory::peak_mb();
+    /// Prints what is left and ends the process. No destructor runs: the system frees memory much
+    /// faster.
+    fn close(&self, error: Option<Error>, is_crash: bool) -> ! {
+        let (state, mut report) = (&mut *self.lock(), self.monitor.report());
+        error.into_iter().for_each(|error| report.add_error(error, is_crash));
+        report.set_costs(self.bounds.start.elapsed().as_secs_f64(), peak_memory_mb());
+        let is_refused = report.error().is_some_and(|error| error.kind() == ErrorKind::Input);
+        if let Some(finish) = state.finish.take().filter(|_| !is_refused) {
+            finish(&mut report).unwrap_or_else(|error| report.add_error(error, true));
         }
+        state.warn(&report);
+        match self.json {
+            true => console::print_plain(|out| report.write_json(out)),
+            false => {
+                console::print(|out| std::mem::take(&mut state.narrator).conclude(&report, out))
+            }
+        }
+        report.error().into_iter().for_each(console::complain);
+        console::exit(report.status())
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
@@ -149,55 +86,34 @@ impl Session {
 }
 
 impl State {
-    fn fail(&mut self, error: Error) {
-        match self.extra.filter(|_| !matches!(error.kind(), ErrorKind::Input | ErrorKind::Overflow))
-        {
-            Some(_) if console::is_deserted() => {}
-            Some(what) => {
-                let warning = format!("{error} while {what}; no verdict depends on that");
-                console::warn(&warning);
-                self.outcome.warnings.push(warning);
-            }
-            None if self.outcome.error.as_ref().is_some_and(|e| e.kind() == error.kind()) => {}
-            // A limit does not hide a fault that has been found.
-            None if self.outcome.error.as_ref().is_some_and(|e| e.trace().is_some())
-                && Status::of(&error) == Status::Incomplete =>
-            {
-                console::warn(&error.to_string());
-                self.outcome.warnings.push(error.to_string());
-            }
-            None => {
-                if let Some(earlier) = self.outcome.error.replace(error) {
-                    console::complain(&earlier);
-                }
-            }
+    /// Says nothing more once the reader has gone, since that is then why the work ended.
+    fn warn(&mut self, report: &Report) {
+        if !console::is_deserted() {
+            report.warnings().iter().skip(self.said.0).for_each(|warning| console::warn(warning));
+            report.refusals().iter().skip(self.said.1).for_each(console::complain);
         }
+        self.said = (report.warnings().len(), report.refusals().len());
     }
 }
 
 impl Run for Session {
     fn tick(&self) {
-        if self.format == Format::Narrative
-            && self.budget.elapsed() >= PATIENCE
-            && let Ok(mut state) = self.state.try_lock()
-        {
-            let State { outcome, narrator, .. } = &mut *state;
-            say(narrator.hurry(outcome));
+        let Ok(mut state) = self.state.try_lock() else { return };
+        let (report, mut news) = (self.monitor.report(), Vec::new());
+        state.warn(&report);
+        let told = if self.json { Ok(()) } else { state.narrator.tell(&report, &mut news) };
+        // While a report is alive, each new finding costs a copy of it.
+        drop(report);
+        if told.is_err() || !news.is_empty() {
+            console::print(|out| told.and_then(|()| out.write_all(&news)));
         }
     }
 
-    fn abandon(&self, stop: Stop) {
-        self.end(Err(stop.into()))
+    fn abandon(&self, limit: Error) {
+        self.close(Some(limit), false)
     }
 
     fn crash(&self, error: Error) {
-        self.lock().extra = None;
-        self.end(Err(error))
-    }
-}
-
-fn say(text: io::Result<Vec<u8>>) {
-    if !text.as_ref().is_ok_and(Vec::is_empty) {
-        console::print(|out| out.write_all(&text?));
+        self.close(Some(error), true)
     }
 }

@@ -6,13 +6,9 @@ use clap::Args;
 
 use super::console;
 use super::files::OutputFile;
-use super::options::{Limits, MATRIX_UNUSED, Program};
-use super::session::{Format, Session};
-use crate::analysis::Finding;
-use crate::api::Simulation;
-use crate::base::error::Result;
-use crate::base::source::Source;
-use crate::report::vcd_of_run;
+use super::options::{Limits, Program};
+use super::session::Session;
+use crate::api::support::Result;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -41,24 +37,20 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(&self) -> ! {
-        let session = Session::start(&self.limits, Format::Own);
+        let session = Session::start(&self.limits, false);
         session.end(self.simulate(&session))
     }
 
     fn simulate(&self, session: &Session) -> Result<()> {
         let inputs = [self.program.inputs(&self.net), vec![&self.run]].concat();
-        let [waveform] = OutputFile::of_options([self.vcd.as_deref()], &inputs)?;
-        let model = self.program.load(&self.net, &session.budget)?;
-        session.adopt(&model);
-        if model.matrix.is_some() {
-            session.note(Finding::Warning(MATRIX_UNUSED.into()));
-        }
-        let table = Source::read(&self.run)?;
-        session.budget.enter("simulating");
-        let run = Simulation::of(&model, &table, &self.show, waveform.is_some(), &session.budget)?;
+        let [waveform] = OutputFile::of_options([(self.vcd.as_deref(), "vcd")], &inputs)?;
+        let net = session.load(&self.program, &self.net, false);
+        self.program.unused_matrix().into_iter().for_each(console::warn);
+        let shown: Vec<_> = self.show.iter().map(String::as_str).collect();
+        let run = net.simulate_file(&self.run, &shown, &session.limits)?;
         console::print_plain(|out| write!(out, "{run}"));
         if let Some(file) = waveform {
-            file.write(vcd_of_run(&run.0.net, &run.0.trace)?)?;
+            file.write(run.vcd()?)?;
         }
         run.fault().map_or(Ok(()), Err)
     }

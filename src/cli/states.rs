@@ -1,23 +1,13 @@
 //! `states`: the size of a state space and of its diagram.
 
-use std::convert::Infallible;
 use std::path::PathBuf;
 
 use clap::Args;
 
 use super::files::OutputFile;
-use super::options::{Engine, Limits, MATRIX_UNUSED, NET_HELP, Program};
-use super::session::{Format, Session};
-use crate::analysis::{Analysis, Context, Finding};
-use crate::base::error::{Error, Result};
-use crate::base::settings::{EngineChoice, Settings};
-use crate::base::source::Source;
-use crate::engine::symbolic::saturation::StateSpace;
-use crate::logic::{Property, parse_formula};
-use crate::report::picture::DiagramDot;
-
-/// Graphviz makes nothing readable of a larger diagram.
-const MAX_DRAWN_EDGES: usize = 5000;
+use super::options::{Engine, Limits, NET_HELP, Program};
+use super::session::Session;
+use crate::api::Census;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -50,53 +40,17 @@ pub struct States {
 
 impl States {
     pub fn run(&self) -> ! {
-        let session = Session::start(&self.limits, Format::Summary.or_json(self.json));
-        let Err(error) = self.count(&session);
-        session.end(Err(error))
-    }
-
-    fn count(&self, session: &Session) -> Result<Infallible> {
-        let (budget, inputs) = (&session.budget, self.program.inputs(&self.net));
-        let [drawing] = OutputFile::of_options([self.dot.as_deref()], &inputs)?;
-        let model = self.program.load(&self.net, budget)?;
-        session.adopt(&model);
-        if model.matrix.is_some() {
-            session.note(Finding::Warning(MATRIX_UNUSED.into()));
-        }
-        let parse = |text| parse_formula(&model.net, &Source::new("--where", text));
-        let condition = self.condition.as_ref().map(parse).transpose()?;
-
-        let counts_only = condition.is_none() && drawing.is_none() && !self.profile;
-        let mut settings = Settings { counts_only, measure_peak: true, ..self.engine.settings() };
-        let usual = Settings::default();
-        let shapes_diagram = (settings.levels, settings.order, settings.strategy)
-            != (usual.levels, usual.order, usual.strategy);
-        if self.engine.engine.is_none() && (shapes_diagram || !counts_only) {
-            settings.engine = EngineChoice::Saturation;
-        }
-        let sink = &|found| session.note(found);
-        let mut analysis =
-            Analysis::new(Context { net: &model.net, settings: &settings, budget, sink });
-        // The process ends while the analysis still holds its diagrams.
-        session.require(analysis.count(!counts_only));
-        let Some(checker) = analysis.checker() else { session.end(Ok(())) };
-        if self.profile {
-            let profile = checker.space().profile();
-            session.update(|outcome| outcome.profile = Some(profile));
-        }
-        if let Some(formula) = condition {
-            let matching = session.require(checker.count(&Property::new("--where", formula)));
-            session.update(|outcome| outcome.matching_states = Some(matching));
-        }
-        session.end(drawing.map_or(Ok(()), |file| draw(checker.space(), &file)))
-    }
-}
-
-fn draw(space: &StateSpace, file: &OutputFile) -> Result<()> {
-    match space.profile().iter().map(|level| level.edges).sum() {
-        ..=MAX_DRAWN_EDGES => file.write(DiagramDot(&space.drawing()).to_string()),
-        edges => Err(Error::input(format!(
-            "--dot draws at most {MAX_DRAWN_EDGES} edges, and this diagram has {edges}; try --profile"
-        ))),
+        let session = Session::start(&self.limits, self.json);
+        let (paths, inputs) = ([(self.dot.as_deref(), "dot")], self.program.inputs(&self.net));
+        let [file] = session.require(OutputFile::of_options(paths, &inputs));
+        let net = session.load(&self.program, &self.net, false);
+        let census = self.condition.iter().fold(Census::default(), Census::matching);
+        let census = census.profile(self.profile).drawing(file.is_some());
+        let unused = self.program.unused_matrix();
+        session.at_end(move |report| {
+            unused.into_iter().for_each(|warning| report.add_warning(warning));
+            file.zip(report.drawing()).map_or(Ok(()), |(file, drawing)| file.write(drawing))
+        });
+        session.end(net.count(&census, &self.engine.steer(&session.limits)))
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod cpn;
 pub mod inputs;
+pub mod inscriptions;
 pub mod model;
 pub mod naming;
 pub mod options;

@@ -5,7 +5,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
-use clap::ValueEnum;
 use fastrand::Rng;
 
 use super::build::uses_its_variables;
@@ -106,13 +105,9 @@ fn smaller_nets(net: &Net) -> Vec<Net> {
 pub fn random_settings(rng: &mut Rng) -> Settings {
     let tuning = Tuning::random(rng);
     Settings {
-        levels: if rng.bool() { Levels::Auto } else { pick(rng, Levels::value_variants()) },
-        order: if one_in(rng, 4) { Order::Auto } else { pick(rng, Order::value_variants()) },
-        strategy: if rng.bool() {
-            Strategy::default()
-        } else {
-            pick(rng, Strategy::value_variants())
-        },
+        levels: if rng.bool() { Levels::Auto } else { pick(rng, Levels::ALL) },
+        order: if one_in(rng, 4) { Order::Auto } else { pick(rng, Order::ALL) },
+        strategy: if rng.bool() { Strategy::default() } else { pick(rng, Strategy::ALL) },
         threads: rng.usize(1..=2),
         measure_peak: one_in(rng, 4),
         tuning,

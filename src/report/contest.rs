@@ -3,13 +3,17 @@
 use super::wording::printable;
 use crate::analysis::{Answer, Technique};
 
+pub fn name_and_value(answer: &Answer) -> (&str, String) {
+    match answer {
+        Answer::Truth(name, holds) => (name, if *holds { "TRUE" } else { "FALSE" }.into()),
+        Answer::Figure(name, number) | Answer::Bound(name, number) => {
+            (name, number.as_ref().map_or("+inf".into(), ToString::to_string))
+        }
+    }
+}
+
 pub fn line(answer: &Answer, Technique(technique): Technique) -> String {
-    let number = |n: &Option<_>| n.as_ref().map_or("+inf".into(), ToString::to_string);
-    let (kind, name, value) = match answer {
-        Answer::Figure(name, count) => ("STATE_SPACE", name, number(count)),
-        Answer::Truth(name, true) => ("FORMULA", name, "TRUE".into()),
-        Answer::Truth(name, false) => ("FORMULA", name, "FALSE".into()),
-        Answer::Bound(name, bound) => ("FORMULA", name, number(bound)),
-    };
+    let kind = if let Answer::Figure(..) = answer { "STATE_SPACE" } else { "FORMULA" };
+    let (name, value) = name_and_value(answer);
     format!("{kind} {} {value} TECHNIQUES {technique}\n", printable(name))
 }

@@ -59,6 +59,7 @@ pub fn vcd_word(name: &str) -> String {
 }
 
 /// A cell that no spreadsheet takes for a formula.
+#[cfg(any(feature = "cli", test))]
 pub fn csv_cell(text: &str) -> String {
     let text = printable(text);
     if text.trim_start().starts_with(['=', '+', '-', '@']) {

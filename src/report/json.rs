@@ -5,21 +5,20 @@ use std::io::{self, Write};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::ser::Formatter;
 
-use super::outcome::Outcome;
+use super::outcome::{Outcome, Task};
+use super::saved::FORMAT_VERSION;
 use super::wording::is_unsafe;
-use crate::analysis::{Fact, Vacuity, Verdict};
+use crate::analysis::{Fact, Soundness, Vacuity, Verdict};
 use crate::base::error::{Error, ErrorKind};
-use crate::logic::Explanation;
+use crate::logic::{Explanation, Logic};
 use crate::net::{Ending, Net, Step, Trace, TransitionId};
-
-/// Raised only when a reader of the format before could misread the new one.
-pub const FORMAT_VERSION: u64 = 1;
 
 pub fn write(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
     write_value(out, &Json(&outcome.net, outcome))
 }
 
 /// For a command whose whole result is one list.
+#[cfg(feature = "cli")]
 pub fn write_list(out: &mut dyn Write, key: &str, list: &[impl Serialize]) -> io::Result<()> {
     write_value(out, &serde_json::json!({ "format_version": FORMAT_VERSION, key: list }))
 }
@@ -84,10 +83,13 @@ fn optional<M: SerializeMap>(
 
 impl Serialize for Json<'_, Outcome> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let &Self(net, outcome) = self;
+        // All keys but `workflow` speak of the net as it was saved.
+        let (&Self(net, whole), outcome) = (self, self.1.as_saved());
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("format_version", &FORMAT_VERSION)?;
-        optional(&mut map, "editor", outcome.editor)?;
+        optional(&mut map, "editor", outcome.model.editor)?;
+        map.serialize_entry("inputs", &whole.inputs)?;
+        map.serialize_entry("assumptions", &whole.model.assumptions)?;
         if let Some(size) = &outcome.size {
             map.serialize_entry("states", &size.states.to_string())?;
             let observed = size.observed_states.as_ref();
@@ -105,6 +107,8 @@ impl Serialize for Json<'_, Outcome> {
         let matching = outcome.matching_states.as_ref();
         optional(&mut map, "matching_states", matching.map(ToString::to_string))?;
         outcome.facts.iter().try_for_each(|fact| add_fact(&mut map, net, fact))?;
+        optional(&mut map, "open", Some(open_keys(outcome)).filter(|keys| !keys.is_empty()))?;
+        optional(&mut map, "workflow", whole.soundness.as_ref().map(|found| Judged(whole, found)))?;
         if let Some(levels) = &outcome.profile {
             let rows = levels.iter().map(|level| {
                 serde_json::json!({"name": level.name, "local_states": level.local_states,
@@ -118,21 +122,70 @@ impl Serialize for Json<'_, Outcome> {
         }
         optional(&mut map, "replayed", outcome.replayed.as_ref())?;
         optional(&mut map, "written", outcome.written.as_ref())?;
-        map.serialize_entry("seconds", &((outcome.seconds * 1e6).round() / 1e6))?;
-        map.serialize_entry("peak_memory_mb", &outcome.peak_memory_mb)?;
-        map.serialize_entry("warnings", &outcome.warnings)?;
-        optional(&mut map, "error", outcome.error.as_ref().map(|error| Json(net, error)))?;
+        map.serialize_entry("seconds", &((whole.seconds * 1e6).round() / 1e6))?;
+        map.serialize_entry("peak_memory_mb", &whole.peak_memory_mb)?;
+        map.serialize_entry("warnings", &whole.warnings)?;
+        let refused: Vec<_> = whole.refused.iter().map(Error::to_string).collect();
+        optional(&mut map, "refused", Some(refused).filter(|all| !all.is_empty()))?;
+        let error = whole.error.as_ref().or(whole.refused.first());
+        optional(&mut map, "error", error.map(|error| Json(net, error)))?;
         map.end()
     }
 }
 
+/// The keys of the standard report that are missing.
+fn open_keys(outcome: &Outcome) -> Vec<&'static str> {
+    let known = [
+        ("states", outcome.size.is_some()),
+        ("deadlock_states", outcome.deadlocks().is_some()),
+        ("max_tokens_in_place", outcome.max_tokens().is_some()),
+        ("place_bounds", outcome.bounds().is_some()),
+        ("dead_transitions", outcome.dead().is_some()),
+        ("reversible", outcome.reversible().is_some()),
+        ("dying_transitions", outcome.dying().is_some()),
+    ];
+    known.into_iter().filter(|it| !it.1 && outcome.task == Task::Survey).map(|it| it.0).collect()
+}
+
+/// The key `workflow`.
+struct Judged<'a>(&'a Outcome, &'a Soundness);
+
+impl Serialize for Judged<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let &Self(outcome, Soundness { workflow, conditions, gets_stuck }) = self;
+        let net = &*outcome.net;
+        let mut map = serializer.serialize_map(None)?;
+        optional(&mut map, "sound", outcome.is_sound())?;
+        if let Some([source, sink]) = workflow.ends.map(|ends| ends.map(|id| &net.places[id].id)) {
+            map.serialize_entry("source", source)?;
+            map.serialize_entry("sink", sink)?;
+            optional(&mut map, "token_added_to", workflow.lacks_token.then_some(source))?;
+        }
+        let finals = workflow.finals.iter().map(|marking| {
+            let counts =
+                net.places.iter().zip(marking).map(|(it, tokens)| (&it.id, tokens.total()));
+            Object(move || counts.clone().filter(|count| count.1 > 0))
+        });
+        map.serialize_entry("final_markings", &List(|| finals.clone()))?;
+        for condition in conditions {
+            map.serialize_entry(&condition.name, &Json(net, condition))?;
+        }
+        optional(&mut map, "dead_transitions", outcome.dead().map(|dead| ids(net, dead)))?;
+        optional(&mut map, "deadlock", *gets_stuck)?;
+        map.end()
+    }
+}
+
+fn ids<'a>(net: &'a Net, transitions: &[TransitionId]) -> Vec<&'a str> {
+    transitions.iter().map(|&transition| &*net.transitions[transition].id).collect()
+}
+
 fn add_fact<M: SerializeMap>(map: &mut M, net: &Net, fact: &Fact) -> Result<(), M::Error> {
-    let ids = |all: &[TransitionId]| Vec::from_iter(all.iter().map(|&t| &net.transitions[t].id));
     match fact {
         Fact::Deadlocks(count) => map.serialize_entry("deadlock_states", &count.to_string()),
         Fact::Reversible(reversible) => map.serialize_entry("reversible", reversible),
-        Fact::Dead(dead) => map.serialize_entry("dead_transitions", &ids(dead)),
-        Fact::Dying(dying) => map.serialize_entry("dying_transitions", &ids(dying)),
+        Fact::Dead(dead) => map.serialize_entry("dead_transitions", &ids(net, dead)),
+        Fact::Dying(dying) => map.serialize_entry("dying_transitions", &ids(net, dying)),
         Fact::MaxTokens(most) => map.serialize_entry("max_tokens_in_place", most),
         Fact::SomeBounds { most, growing } => {
             let known = net.places.iter().zip(most).filter_map(|(place, &n)| Some((&place.id, n?)));
@@ -153,12 +206,15 @@ impl Serialize for Json<'_, Verdict> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("name", &verdict.name)?;
         map.serialize_entry("formula", &verdict.statement)?;
+        optional(&mut map, "logic", (verdict.logic == Logic::Ltl).then_some("ltl"))?;
+        optional(&mut map, "fairness", Some(&*verdict.fairness).filter(|all| !all.is_empty()))?;
         optional(&mut map, "holds", verdict.holds)?;
         optional(&mut map, "technique", verdict.technique.map(|technique| technique.0))?;
         match &verdict.vacuity {
-            Some(Vacuity::Idle { part, .. }) => {
+            Some(Vacuity::Idle { part, premise, .. }) => {
                 map.serialize_entry("vacuous", &true)?;
                 map.serialize_entry("vacuous_part", part)?;
+                optional(&mut map, "false_premise", premise.as_ref())?;
             }
             None if verdict.holds != Some(false) => {}
             _ => map.serialize_entry("vacuous", &false)?,

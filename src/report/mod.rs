@@ -4,9 +4,9 @@ pub mod contest;
 pub mod escape;
 mod html;
 pub mod json;
+pub mod lines;
 mod outcome;
 pub mod picture;
-pub mod plot;
 mod runs;
 pub mod saved;
 pub mod text;
@@ -15,6 +15,7 @@ mod waveform;
 pub mod wording;
 
 pub use html::html;
-pub use outcome::{Outcome, Status, Written};
-pub use runs::runs;
+#[cfg(feature = "cli")]
+pub use outcome::Written;
+pub use outcome::{Outcome, Status, Task};
 pub use vcd::{vcd, vcd_of_run};

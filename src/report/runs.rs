@@ -3,27 +3,27 @@
 use std::ops::Range;
 
 use super::outcome::Outcome;
-use crate::base::error::ErrorKind;
-use crate::net::Trace;
+use crate::net::{Ending, Trace};
 
 pub struct Run<'a> {
     pub name: String,
-    /// An index into the verdicts; `None` for the run that overflows or pumps.
+    /// An index into the shown verdicts; `None` for the run that overflows or pumps.
     pub verdict: Option<usize>,
     pub trace: &'a Trace,
 }
 
 /// What went wrong comes first: the run of an error, then counterexamples, then witnesses.
 pub fn runs(outcome: &Outcome) -> Vec<Run<'_>> {
-    let of_error = outcome.error.iter().filter_map(|error| {
-        let name = if error.kind() == ErrorKind::Overflow { "overflow" } else { "unbounded" };
-        Some(Run { name: name.into(), verdict: None, trace: error.trace()? })
+    let of_error = outcome.fault_run().into_iter().map(|trace| {
+        let name = if let Ending::Pump(_) = trace.ending { "unbounded" } else { "overflow" };
+        Run { name: name.into(), verdict: None, trace }
     });
-    let of_verdicts = outcome.verdicts.iter().enumerate().filter_map(|(at, verdict)| {
+    let verdicts = outcome.shown_verdicts();
+    let of_verdicts = verdicts.iter().enumerate().filter_map(|(at, verdict)| {
         Some(Run { name: verdict.name.clone(), verdict: Some(at), trace: verdict.trace()? })
     });
     let mut runs: Vec<_> = of_error.chain(of_verdicts).collect();
-    runs.sort_by_key(|run| run.verdict.map(|at| outcome.verdicts[at].holds));
+    runs.sort_by_key(|run| run.verdict.map(|at| verdicts[at].holds));
     runs
 }
 

@@ -1,22 +1,31 @@
 //! Reads the traces of a saved result and plays them by the plain firing rule.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::json::FORMAT_VERSION;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::logic::Names;
-use crate::net::{Ending, Net, Step, Trace};
+use crate::net::{Ending, Multiset, Net, Place, Step, Trace, TransitionId};
+
+/// Of the JSON that is written and read. Raised only when a reader of the format before could misread
+/// the new one.
+pub const FORMAT_VERSION: u64 = 1;
 
 /// What became of one saved trace.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Replayed {
+    /// That of its property, or `error`.
     pub name: String,
+    /// How many it has.
     pub steps: usize,
+    /// Whether it is a run of the net, and ends as it claims.
     pub valid: bool,
     /// What is wrong with it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -32,7 +41,16 @@ struct Header {
 struct Saved {
     states: Option<IgnoredAny>,
     properties: Option<Vec<Holder>>,
+    workflow: Option<SavedWorkflow>,
     error: Option<Holder>,
+}
+
+#[derive(Deserialize)]
+struct SavedWorkflow {
+    option_to_complete: Holder,
+    proper_completion: Holder,
+    /// The place that got the token which the file lacks.
+    token_added_to: Option<String>,
 }
 
 /// A property or an error.
@@ -60,19 +78,46 @@ struct SavedStep {
 }
 
 /// Fails if the text is no result at all. A trace that does not fit the net is only not valid.
-pub fn replay(net: &Net, source: &Source) -> Result<Vec<Replayed>> {
+pub fn replay(net: &Net, source: &Source, budget: &Budget) -> Result<Vec<Replayed>> {
     let saved = read(source)?;
-    let names = Names::new(net);
     let properties = saved.properties.iter().flatten().enumerate().map(|(at, property)| {
         (property.name.clone().unwrap_or_else(|| format!("property {}", at + 1)), property)
     });
     let holders = properties.chain(saved.error.iter().map(|error| ("error".into(), error)));
-    let play = |(name, holder): (String, &Holder)| {
-        let trace = holder.trace.as_ref()?;
+    let mut replayed = play(net, holders, budget)?;
+    if let Some(workflow) = &saved.workflow {
+        let mut net = Cow::Borrowed(net);
+        let is_source = |place: &Place| Some(&place.id) == workflow.token_added_to.as_ref();
+        if let Some(source) = net.places.iter().position(is_source) {
+            net.to_mut().places[source].initial = Multiset::of(0, 1);
+        }
+        let conditions = [
+            ("option_to_complete".into(), &workflow.option_to_complete),
+            ("proper_completion".into(), &workflow.proper_completion),
+        ];
+        replayed.extend(play(&net, conditions.into_iter(), budget)?);
+    }
+    Ok(replayed)
+}
+
+fn play<'h>(
+    net: &Net,
+    holders: impl Iterator<Item = (String, &'h Holder)>,
+    budget: &Budget,
+) -> Result<Vec<Replayed>> {
+    let (names, mut replayed) = (Names::new(net), Vec::new());
+    for (name, holder) in holders {
+        budget.check()?;
+        let Some(trace) = &holder.trace else { continue };
         let message = judge(net, &names, trace, holder.kind.as_deref() == Some("overflow")).err();
-        Some(Replayed { name, steps: trace.steps.len(), valid: message.is_none(), message })
-    };
-    Ok(holders.filter_map(play).collect())
+        replayed.push(Replayed {
+            name,
+            steps: trace.steps.len(),
+            valid: message.is_none(),
+            message,
+        });
+    }
+    Ok(replayed)
 }
 
 fn read(source: &Source) -> Result<Saved> {
@@ -95,7 +140,7 @@ fn read(source: &Source) -> Result<Saved> {
         )));
     }
     match serde_json::from_str(&source.text).map_err(locate)? {
-        Saved { states: None, properties: None, error: None } => Err(foreign()),
+        Saved { states: None, properties: None, error: None, .. } => Err(foreign()),
         saved => Ok(saved),
     }
 }
@@ -143,23 +188,37 @@ fn judge(net: &Net, names: &Names, saved: &SavedTrace, overflows: bool) -> Resul
 }
 
 fn resolve(net: &Net, names: &Names, step: &SavedStep) -> Result<Step, String> {
-    let transition = names.transition(&step.transition)?;
+    let text = |colour: &Value| colour.as_str().map_or_else(|| colour.to_string(), String::from);
+    let colours: Vec<_> = step.binding.values().map(text).collect();
+    let binding: Vec<_> = step.binding.keys().zip(&colours).map(|it| (&**it.0, &**it.1)).collect();
+    bound(net, names, names.transition(&step.transition)?, &binding)
+}
+
+/// The step that gives each variable of the transition the colour of this name.
+pub fn bound(
+    net: &Net,
+    names: &Names,
+    transition: TransitionId,
+    binding: &[(&str, &str)],
+) -> Result<Step, String> {
     let variables = &net.transitions[transition].variables;
-    if let Some(stray) = step.binding.keys().find(|key| variables.iter().all(|v| v.name != **key)) {
+    if let Some((stray, _)) = binding.iter().find(|it| variables.iter().all(|v| v.name != it.0)) {
         return Err(format!("it has no variable `{stray}`"));
     }
-    let binding = variables.iter().map(|variable| match step.binding.get(&variable.name) {
-        Some(Value::String(colour)) => names.colour(variable.sort, colour),
-        Some(other) => names.colour(variable.sort, &other.to_string()),
-        None => Err(format!("the binding gives `{}` no colour", variable.name)),
+    let colours = variables.iter().map(|variable| {
+        let mut given = binding.iter().filter(|pair| pair.0 == variable.name);
+        match (given.next(), given.next()) {
+            (Some((_, colour)), None) => names.colour(variable.sort, colour),
+            (None, _) => Err(format!("the binding gives `{}` no colour", variable.name)),
+            _ => Err(format!("the binding gives `{}` two colours", variable.name)),
+        }
     });
-    Ok(Step { transition, binding: binding.collect::<Result<_, _>>()? })
+    Ok(Step { transition, binding: colours.collect::<Result<_, _>>()? })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::budget::Budget;
     use crate::front::pnml;
     use crate::fuzzing;
 
@@ -176,10 +235,10 @@ mod tests {
     fn fuzzed_results_are_judged_or_refused() {
         let source = Source::new("net", include_str!("../../nets/philosophers.pnml"));
         let net = pnml::read(&source, &Budget::unlimited()).unwrap().net;
-        let replayed = replay(&net, &Source::new("result", RESULT)).unwrap();
+        let replayed = replay(&net, &Source::new("result", RESULT), &Budget::unlimited()).unwrap();
         assert_eq!(Vec::from_iter(replayed.iter().map(|trace| trace.valid)), [true, false, false]);
         fuzzing::run(&[RESULT], |source| {
-            if let Err(error) = replay(&net, source) {
+            if let Err(error) = replay(&net, source, &Budget::unlimited()) {
                 assert!(error.to_string().starts_with("fuzzed:"), "{error}");
             }
         });

@@ -4,11 +4,8 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::time::Duration;
 
-use num_bigint::BigUint;
-use num_traits::{One, Zero};
-
-use crate::analysis::Fact;
-use crate::net::{DOT, Multiset, Net, SortId, TransitionId};
+use crate::analysis::Technique;
+use crate::net::{DOT, Multiset, Net, SortId, Step, Variable};
 
 /// A list in a sentence names this many, and counts the rest.
 const LISTED: usize = 8;
@@ -82,73 +79,33 @@ pub fn token_names(net: &Net, sort: SortId, tokens: &Multiset) -> Vec<String> {
     tokens.entries().iter().map(token).collect()
 }
 
-/// A fact of the standard report as a topic and a sentence. `facts` holds those found before it.
-/// The names in it are not yet [`printable`].
-pub fn describe(net: &Net, facts: &[Fact], fact: &Fact) -> Option<(&'static str, String)> {
-    let names = |ids: &[TransitionId]| listed(ids.iter().map(|&id| &net.transitions[id].name));
-    Some(match fact {
-        Fact::Deadlocks(count) => ("Deadlock", deadlocks(count)),
-        Fact::Reversible(true) => {
-            ("Reversible", "yes: the initial marking can always be reached again".into())
-        }
-        Fact::Reversible(false) => {
-            ("Reversible", "no: from some markings there is no way back to the start".into())
-        }
-        Fact::Dead(dead) if dead.is_empty() => {
-            ("Dead transitions", "none: every transition can fire".into())
-        }
-        Fact::Dead(dead) => {
-            ("Dead transitions", format!("{} can never fire: {}", grouped(dead.len()), names(dead)))
-        }
-        Fact::Dying(dying) => {
-            let any_dead = facts.iter().any(|f| matches!(f, Fact::Dead(dead) if !dead.is_empty()));
-            let sentence = match (dying.is_empty(), any_dead) {
-                (true, false) => "yes: every transition can always fire again".into(),
-                (true, true) => "no, but all except the dead ones can always fire again".into(),
-                (false, _) => {
-                    format!(
-                        "no: {} can be disabled for good: {}",
-                        grouped(dying.len()),
-                        names(dying)
-                    )
-                }
-            };
-            ("Live", sentence)
-        }
-        Fact::Bounds(bounds) => ("Place bounds", place_bounds(net, bounds)),
-        Fact::SomeBounds { growing, .. } if !growing.is_empty() => {
-            let names = listed(growing.iter().map(|&place| &net.places[place].name));
-            ("Place bounds", format!("can grow for ever: {names}"))
-        }
-        Fact::SomeBounds { .. } | Fact::MaxTokens(_) => return None,
-    })
+/// Each variable of a step with its colour, as in "p = p1".
+pub fn binding(net: &Net, step: &Step) -> Vec<String> {
+    let pairs = net.transitions[step.transition].variables.iter().zip(&step.binding);
+    let pair = |(variable, &colour): (&Variable, _)| {
+        format!("{} = {}", variable.name, net.sorts.colour_name(variable.sort, colour))
+    };
+    pairs.map(pair).collect()
 }
 
-fn deadlocks(count: &BigUint) -> String {
-    if count.is_zero() {
-        return "none: something can always fire".into();
-    }
-    let verb = if count.is_one() { "enables" } else { "enable" };
-    format!("reachable: {} {verb} nothing", counted(count, "marking"))
+/// A step, as in "take: p = p1".
+pub fn firing(net: &Net, step: &Step) -> String {
+    let (name, binding) = (&net.transitions[step.transition].name, binding(net, step).join(", "));
+    if binding.is_empty() { name.clone() } else { format!("{name}: {binding}") }
 }
 
-fn place_bounds(net: &Net, bounds: &[(u128, u128)]) -> String {
-    let most = bounds.iter().map(|bound| bound.1).max().unwrap_or(0);
-    if most <= 1 {
-        return "safe: no place ever holds two tokens".into();
-    }
-    let mut fullest: Vec<_> = net.places.iter().zip(bounds).collect();
-    fullest.sort_by_key(|(_, bound)| std::cmp::Reverse(bound.1));
-    let ranges = fullest.iter().map(|(place, (least, most))| match least == most {
-        true => format!("{} always {most}", place.name),
-        false => format!("{} {least} to {most}", place.name),
-    });
-    format!("at most {} in a place: {}", counted(most, "token"), listed(ranges))
+/// What decided a question, as in "by random walk".
+pub fn technique(Technique(words): Technique) -> String {
+    format!("by {}", words.to_lowercase().replace(' ', ", ").replace('_', " "))
 }
 
 /// The first few, and the number of the rest.
 pub fn listed(items: impl ExactSizeIterator<Item = impl Display>) -> String {
-    let more = items.len().saturating_sub(LISTED);
-    let list = items.take(LISTED).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    listed_up_to(LISTED, items)
+}
+
+pub fn listed_up_to(most: usize, items: impl ExactSizeIterator<Item = impl Display>) -> String {
+    let more = items.len().saturating_sub(most);
+    let list = items.take(most).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
     if more == 0 { list } else { format!("{list} and {} more", grouped(more)) }
 }

@@ -2,12 +2,13 @@
 
 mod check;
 mod contest;
-mod library;
+mod honesty;
 #[cfg(target_os = "linux")]
 mod process;
 mod replay;
 mod states;
 mod traces;
+mod workflow;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -5,11 +5,9 @@ use std::path::Path;
 use clap::ValueEnum;
 use hashbrown::{HashMap, HashSet};
 
+use super::plot::{Curve, Plot, Sample};
 use super::rows::{Ending, Method, Row};
-use crate::base::settings::{Levels, Order, Strategy};
-use crate::front::model::Model;
-use crate::net::Net;
-use crate::report::plot::{Curve, Plot, Sample};
+use crate::api::{ColourSet, Levels, Net, Order, Strategy};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Measure {
@@ -23,12 +21,16 @@ pub enum Measure {
 
 impl Measure {
     fn of(self, net: &Net) -> f64 {
+        let colours = |set: ColourSet| set.colours().map_or(1.0, |colours| colours.len() as f64);
         let size: f64 = match self {
-            Self::Places => net.places.iter().map(|p| net.sorts[p.sort].size() as f64).sum(),
-            Self::Tokens => net.places.iter().map(|place| place.initial.total() as f64).sum(),
+            Self::Places => net.places().map(|place| colours(place.colour_set())).sum(),
+            Self::Tokens => {
+                let initial = net.initial_marking();
+                net.places().map(|place| initial.count(&place) as f64).sum()
+            }
             Self::Colours => {
-                let basic = net.sorts.iter().filter(|&(id, _)| net.sorts.parts(id).is_empty());
-                basic.map(|(_, sort)| sort.size() as f64).fold(0.0, f64::max)
+                let basic = net.colour_sets().filter(|set| set.components().len() == 0);
+                basic.map(colours).fold(0.0, f64::max)
             }
         };
         size.max(1.0)
@@ -43,12 +45,12 @@ impl Measure {
     }
 }
 
-pub fn plot(rows: &[Row], measure: Option<Measure>, load: impl Fn(&Path) -> Option<Model>) -> Plot {
+pub fn plot(rows: &[Row], measure: Option<Measure>, load: impl Fn(&Path) -> Option<Net>) -> Plot {
     let rows: Vec<_> =
         rows.iter().filter(|row| row.status == Ending::Ok || row.status.is_limit()).collect();
     let paths: HashSet<_> = rows.iter().map(|row| row.path.as_path()).collect();
     let nets: HashMap<_, _> =
-        paths.into_iter().filter_map(|path| Some((path, load(path)?.net))).collect();
+        paths.into_iter().filter_map(|path| Some((path, load(path)?))).collect();
     let tells_apart = |measure: &Measure| {
         nets.values().map(|net| measure.of(net).to_bits()).collect::<HashSet<_>>().len() > 1
     };

@@ -1,6 +1,7 @@
 //! `bench`: the same count by several methods, each run in a process of its own.
 
 mod curves;
+mod plot;
 mod rows;
 mod run;
 
@@ -12,9 +13,8 @@ use clap::Args;
 use super::console;
 use super::files::OutputFile;
 use super::options::{Limits, Program};
-use crate::base::error::{Error, Result};
-use crate::base::settings::{Levels, Order, Strategy};
-use crate::report::{Status, json};
+use crate::api::support::{Result, write_json_list};
+use crate::api::{Error, Levels, Order, Status, Strategy};
 use curves::Measure;
 use rows::{Ending, Method, Row, Table};
 use run::Runner;
@@ -74,7 +74,8 @@ impl Bench {
         if prints_csv && self.json {
             return Err(Error::input("--csv - and --json cannot both have standard output"));
         }
-        let paths = [self.csv.as_deref().filter(|_| !prints_csv), self.plot.as_deref()];
+        let paths =
+            [(self.csv.as_deref().filter(|_| !prints_csv), "csv"), (self.plot.as_deref(), "svg")];
         let [csv, plot] = OutputFile::of_options(paths, &inputs)?;
 
         let rows = self.measure((!self.json && !prints_csv).then(|| Table::begin(&self.nets)))?;
@@ -85,11 +86,13 @@ impl Bench {
             file.write(rows::csv(&rows))?;
         }
         if let Some(file) = plot {
-            let load = |net: &Path| self.program.load(net, &self.limits.budget()).ok();
+            let load = |net: &Path| {
+                self.program.loader().limits(&self.limits.bounds().limits()).load(net).ok()
+            };
             file.write(curves::plot(&rows, self.size, load).to_string())?;
         }
         if self.json {
-            console::print_plain(|out| json::write_list(out, "runs", &rows));
+            console::print_plain(|out| write_json_list(out, "runs", &rows));
         }
         let any = |ending| rows.iter().any(|row| row.status == ending);
         Ok(match rows.iter().all(|row| row.status == Ending::Ok) {

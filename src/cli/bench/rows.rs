@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::base::settings::{Levels, Order, Strategy};
+use crate::api::support::{csv_cell, grouped, magnitude, printable};
+use crate::api::{Levels, Order, Strategy};
 use crate::cli::console;
-use crate::report::escape::csv_cell;
-use crate::report::wording::{grouped, magnitude, printable};
 
 /// Each column's name in CSV, its heading in the table, and its width there.
 const COLUMNS: [(&str, &str, usize); 13] = [

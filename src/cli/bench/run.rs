@@ -14,10 +14,10 @@ use indicatif::ProgressBar;
 use serde::Deserialize;
 
 use super::rows::{Ending, Figures, Method, Row};
-use crate::base::error::{Error, Result};
+use crate::api::Error;
+use crate::api::support::{Result, printable};
 use crate::cli::console::{self, PROGRESS};
 use crate::cli::options::{Limits, Program};
-use crate::report::wording::printable;
 
 /// The child times itself, so this delays only the next run.
 const POLL: Duration = Duration::from_millis(10);

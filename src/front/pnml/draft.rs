@@ -105,7 +105,15 @@ impl<'a> Draft<'a> {
             _ => holders.flat_map(|holder| holder.all("net")).collect(),
         };
         let Some(&first) = nets.first() else {
-            return root.refuse(format!("the file is not PNML: <{}> holds no <net>", root.tag()));
+            return root.refuse(match root.tag() {
+                "definitions" => "the file is a BPMN model, not a Petri net; convert it to PNML \
+                                  first, as pm4py and ProM can"
+                    .into(),
+                "property-set" => {
+                    "the file holds properties; the net comes first: `check NET FILE`".into()
+                }
+                tag => format!("the file is not PNML: <{tag}> holds no <net>"),
+            });
         };
         let mut draft = Self::empty(root, nets, budget);
         draft.add_net(first)?;

@@ -39,13 +39,13 @@ pub fn html(outcome: &Outcome) -> Result<String> {
 impl Display for Page<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let outcome = self.outcome;
-        let title = Markup(verdicts::title(outcome));
+        let title = Markup(outcome.title());
         writeln!(f, "{HEAD}\n<title>{title}: {} report</title>", env!("CARGO_PKG_NAME"))?;
         writeln!(f, "<style>\n{}</style>\n</head>\n<body>", include_str!("page.css"))?;
         verdicts::header(f, outcome)?;
         verdicts::notices(f, outcome)?;
         verdicts::facts(f, outcome)?;
-        if let Some(matrix) = &outcome.matrix {
+        if let Some(matrix) = &outcome.model.matrix {
             matrix::grid(f, matrix, &outcome.verdicts)?;
         }
         verdicts::table(f, outcome, self.runs)?;

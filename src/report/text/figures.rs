@@ -3,9 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use super::style::{BAD, GOOD, STRONG};
 use super::table::Table;
-use super::{BAD, GOOD, STRONG};
-use crate::analysis::Fact;
 use crate::engine::symbolic::metrics::LevelProfile;
 use crate::question::NodeCounts;
 use crate::report::outcome::Outcome;
@@ -19,8 +18,11 @@ pub fn write_figures(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
     let Some(size) = &outcome.size else { return Ok(()) };
     let mut line =
         |label, value: &dyn Display| writeln!(out, "{STRONG}{label:<21}{STRONG:#}{value}");
-    if let Some(editor) = outcome.editor {
+    if let Some(editor) = outcome.model.editor {
         line("editor", &editor)?;
+    }
+    for assumption in &outcome.model.assumptions {
+        line("assuming", &printable(&assumption.text))?;
     }
     line("states", &size.states)?;
     if let Some(observed) = &size.observed_states {
@@ -29,19 +31,20 @@ pub fn write_figures(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
     if let Some(matching) = &outcome.matching_states {
         line("matching states", matching)?;
     }
-    for fact in &outcome.facts {
-        match fact {
-            Fact::Deadlocks(count) => line("deadlock states", count)?,
-            Fact::MaxTokens(most) => line("max tokens in place", most)?,
-            _ => {}
-        }
+    if let Some(count) = outcome.deadlocks() {
+        line("deadlock states", count)?;
+    }
+    if let Some(most) = outcome.max_tokens() {
+        line("max tokens in place", &most)?;
     }
     let NodeCounts { final_nodes, peak, relation, guard } = size.nodes;
-    line("levels", &format!("{} ({})", size.levels, printable(&size.method)))?;
-    line(
-        "nodes",
-        &format!("{final_nodes} final, {peak} peak, {relation} relation, {guard} guard"),
-    )?;
+    if size.levels == 0 {
+        line("counted by", &printable(&size.method))?;
+    } else {
+        line("levels", &format!("{} ({})", size.levels, printable(&size.method)))?;
+        let nodes = format!("{final_nodes} final, {peak} peak, {relation} relation, {guard} guard");
+        line("nodes", &nodes)?;
+    }
     line("time", &format!("{:.3} s", outcome.seconds))?;
     line("memory", &format!("{} MB", outcome.peak_memory_mb))?;
     outcome.profile.as_ref().map_or(Ok(()), |levels| write_profile(out, levels))

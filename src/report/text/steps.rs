@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::folding::{Stretch, fold};
 use super::table::{Table, write_list};
 use crate::net::{DOT, Ending, Marking, Multiset, Net, Place, PlaceId, Step, Trace};
-use crate::report::wording::{counted, grouped, token_names};
+use crate::report::wording::{binding, counted, grouped, token_names};
 
 /// A change of more colours than this is given by its totals.
 const LISTED_COLOURS: usize = 6;
@@ -62,11 +62,11 @@ fn describe(net: &Net, stretch: &Stretch, last: &Step) -> [Vec<String>; 3] {
     let steps = stretch.steps();
     let what = match stretch {
         Stretch::Step(_) => {
-            let binding =
-                transition.variables.iter().zip(&last.binding).map(|(variable, &colour)| {
-                    format!("{} = {}", variable.name, net.sorts.colour_name(variable.sort, colour))
-                });
-            return [vec![steps.end.to_string()], vec![transition.name.clone()], binding.collect()];
+            return [
+                vec![steps.end.to_string()],
+                vec![transition.name.clone()],
+                binding(net, last),
+            ];
         }
         Stretch::Repeats { period: 1, .. } => {
             format!("{} {} more times", transition.name, grouped(steps.len()))

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{NOTE, STRONG};
+use super::style::{NOTE, STRONG};
 use crate::report::wording::printable;
 
 /// A cell's items go on in the next line beyond this width.

@@ -2,8 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::escape::Markup;
-use super::wording::grouped;
+use crate::api::support::{Markup, grouped};
 
 const WIDTH: f64 = 960.0;
 const PANEL_WIDTH: f64 = 380.0;
