@@ -88,7 +88,7 @@ impl Context<'_> {
     /// The diagram is waited for only where an engine at work can build it.
     pub(super) fn diagram_need(&self) -> Need {
         let possible = self.settings.engine.includes(EngineChoice::Saturation);
-        if possible && self.net.code.is_none() { Need::Required } else { Need::Optional }
+        if possible { Need::Required } else { Need::Optional }
     }
 
     /// Begins work that no verdict depends on.

@@ -85,7 +85,7 @@ impl Analysis<'_> {
                 Global { unless: Vec::new(), value: true }
             }
             Examination::Liveness => {
-                let dies = (Question::Dying { one_suffices: true }, true);
+                let dies = (Question::Live, false);
                 let unless = [deadlock].into_iter().chain(never_fires(net)).chain([dies]).collect();
                 Global { unless, value: true }
             }
@@ -153,10 +153,7 @@ impl Analysis<'_> {
             say(global.value, Technique::INITIAL_MARKING);
         }
         self.run(ledger, &mut |ledger, id, answer| {
-            let yes = match &answer.value {
-                Value::Transitions(dying) => !dying.is_empty(),
-                _ => answer.is_true(),
-            };
+            let yes = answer.is_true();
             let is_unsafe = id == bounded && !yes && exam == Examination::OneSafe;
             let decides = decisive.remove(&id) == Some(yes) || is_unsafe;
             if decides || (id != bounded && decisive.is_empty()) {

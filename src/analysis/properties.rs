@@ -84,6 +84,10 @@ impl Analysis<'_> {
         }
         verdicts.overflow = overflow::ask(context.net, &mut ledger, need);
         verdicts.open.extend(verdicts.overflow.filter(|_| !effort.quick).zip(Some(None)));
+        // Code can fail in any marking, so the check is not over until all have been seen.
+        if context.net.code.is_some() && !effort.quick {
+            verdicts.open.insert(bounded, None);
+        }
         for (at, entry) in entries.iter().enumerate() {
             let question = Question::Holds(entry.property.clone());
             verdicts.open.insert(ledger.pose(question, Need::Required, effort.traces), Some(at));
@@ -242,7 +246,10 @@ impl<'a> Verdicts<'a> {
             }
             (Err(error), unbounded) if !self.open.is_empty() => {
                 if self.open.values().any(Option::is_none) {
-                    context.warn("it is left open whether the program can overflow");
+                    context.warn(match context.net.code {
+                        Some(_) => "it is left open whether the net's code can fail",
+                        None => "it is left open whether the program can overflow",
+                    });
                 }
                 return Err(unbounded.unwrap_or(error));
             }

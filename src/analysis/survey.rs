@@ -281,7 +281,7 @@ impl<'a> Survey<'a> {
         } else if reversible == Some(true) {
             self.note_deaths(ledger, Vec::new(), technique);
         } else {
-            self.topics.insert(ledger.ask(Question::Dying { one_suffices: false }), Topic::Line);
+            self.topics.insert(ledger.ask(Question::Dying), Topic::Line);
         }
     }
 

@@ -61,7 +61,7 @@ pub struct Simplifier {
     negations: HashMap<usize, Arc<Formula>>,
     /// Formulas that have one value in all reachable markings, when no fairness is assumed.
     constants: HashMap<usize, bool>,
-    terminates: bool,
+    pub terminates: bool,
     /// Results since the last thing was learnt, each with the original to keep its address taken.
     results: HashMap<(usize, Semantics), [Arc<Formula>; 2]>,
     at_deadlock: HashMap<usize, Arc<Formula>>,

@@ -17,8 +17,8 @@ pub type Set = Vec<bool>;
 pub struct Oracle<'a> {
     graph: &'a Graph,
     pub observed: Set,
-    stuck: Set,
-    successors: Vec<Vec<usize>>,
+    pub stuck: Set,
+    pub successors: Vec<Vec<usize>>,
     predecessors: Vec<Vec<usize>>,
     pub constraints: Vec<Set>,
     /// Where a fair path starts.

@@ -34,6 +34,20 @@ impl Graph {
         Some(graph)
     }
 
+    /// Some hundred markings of a net that has more.
+    pub fn beginning(net: &Net) -> Self {
+        let search = BindingSearch::new(net);
+        let mut markings = vec![net.initial_marking()];
+        for at in 0..100 {
+            for (_, next) in successors(net, &search, &markings[at * at % markings.len()].clone()) {
+                if markings.len() < 300 && !markings.contains(&next) {
+                    markings.push(next);
+                }
+            }
+        }
+        Self { markings, index: <_>::default(), firings: Vec::new() }
+    }
+
     fn number(&mut self, marking: Marking) -> usize {
         *self.index.entry(marking).or_insert_with_key(|marking| {
             self.markings.push(marking.clone());

@@ -8,6 +8,7 @@ pub mod cases;
 mod checker;
 mod formulas;
 pub mod graph;
+mod ltl;
 pub mod nets;
 mod show;
 mod terms;

@@ -3,10 +3,10 @@
 use super::derived::DerivedNets;
 use crate::base::scheduler::Entrant;
 use crate::base::settings::EngineChoice;
-use crate::engine::explicit::Pumps;
+use crate::engine::explicit::{Census, Local, Pumps, Reachability};
 use crate::engine::linear::StateEquation;
 use crate::engine::symbolic::Saturation;
-use crate::question::{Agenda, Engine};
+use crate::question::{Agenda, Engine, Need, Question};
 
 pub struct Contestant<'a> {
     pub engine: &'a dyn Engine,
@@ -24,16 +24,36 @@ impl<'a> Lineup<'a> {
     pub fn new(agenda: &Agenda, saturation: &'a Saturation, derives: bool) -> Self {
         let (choice, tuning) = (agenda.settings.engine, &agenda.settings.tuning);
         let handicap = tuning.first_turn.saturating_mul(tuning.portfolio.head_start_turns);
-        let mut contestants = vec![Contestant { engine: saturation, entrant: Entrant::EQUAL }];
-        let mut enter = |chosen: bool, engine: &'a dyn Engine, share: f64| {
-            contestants.extend(
-                chosen.then_some(Contestant { engine, entrant: Entrant { handicap, share } }),
-            );
+        // Code must be run before it can be saturated, so the first markings are simply listed.
+        let is_code = agenda.net.code.is_some();
+        let entrant = Entrant { handicap: if is_code { handicap } else { 0 }, share: 1.0 };
+        let mut contestants = vec![Contestant { engine: saturation, entrant }];
+        let mut enter = |chosen: bool, engine: &'a dyn Engine, share: f64, handicap: u64| {
+            let entrant = Entrant { handicap, share };
+            contestants.extend(chosen.then_some(Contestant { engine, entrant }));
         };
+        let (shares, searches) = (tuning.portfolio, choice.includes(EngineChoice::Search));
+        // Where the whole state space is needed anyway, little else can save time.
+        let is_count =
+            |question: &Question| matches!(question, Question::Deadlocks | Question::Firings);
+        let counts =
+            agenda.open().iter().any(|it| it.need == Need::Required && is_count(&it.question));
+        let share = |usual: f64| if counts { shares.counting_share } else { usual };
         // Without it, saturation alone would run on an unbounded net until memory ends.
-        enter(choice != EngineChoice::Linear, &Pumps, tuning.portfolio.pump_share);
-        enter(choice.includes(EngineChoice::Linear), &StateEquation, tuning.linear.share);
-        enter(derives && choice == EngineChoice::Auto, &DerivedNets, tuning.linear.derived_share);
+        enter(choice != EngineChoice::Linear, &Pumps, shares.pump_share, handicap);
+        enter(searches, &Reachability, share(shares.search_share), handicap);
+        enter(searches, &Local, share(shares.local_share), handicap);
+        let delay = tuning.first_turn.saturating_mul(tuning.search.counting_delay_turns);
+        enter(searches && !is_code, &Census, shares.counting_share, delay);
+        enter(searches && is_code, &Census, 1.0, 0);
+        enter(
+            choice.includes(EngineChoice::Linear),
+            &StateEquation,
+            share(tuning.linear.share),
+            handicap,
+        );
+        let derives = derives && choice == EngineChoice::Auto;
+        enter(derives, &DerivedNets, share(tuning.linear.derived_share), handicap);
         Self { contestants }
     }
 }

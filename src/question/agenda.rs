@@ -11,6 +11,7 @@ use crate::base::error::Result;
 use crate::base::meter::Meter;
 use crate::base::scheduler::Race;
 use crate::base::settings::Settings;
+use crate::logic::{Automaton, Property};
 use crate::net::Net;
 
 /// Hears each answer on the thread that found it, one at a time, and may ask or withdraw questions.
@@ -133,6 +134,22 @@ impl<'a> Agenda<'a> {
     /// The question as it stands now, if it is open.
     pub fn current(&self, id: QuestionId) -> Option<Question> {
         self.read(id, |entry| entry.is_open().then(|| entry.question.clone()))
+    }
+
+    /// A property as it was asked, before any simplification.
+    pub fn original(&self, id: QuestionId) -> Option<Property> {
+        self.read(id, |entry| entry.original.clone())
+    }
+
+    /// For a property of LTL: the automaton of its violations, pruned by all that has been proved.
+    /// `None` if that is too large.
+    pub fn automaton(&self, id: QuestionId) -> Option<Arc<Automaton>> {
+        self.read(id, |entry| entry.automaton.clone())
+    }
+
+    /// Whether one auxiliary question decides the property, as for `EF p` and `AG p`.
+    pub fn is_reachability(&self, id: QuestionId) -> bool {
+        self.read(id, |entry| entry.is_reachability)
     }
 
     /// A "yes" that rests on a run counts only once the plain firing rule has replayed that run.

@@ -66,9 +66,7 @@ impl Value {
             (Self::Count(one), Self::Count(other)) => one == other,
             (Self::Infinite, Self::Infinite) => true,
             (Self::Size(one), Self::Size(other)) => one.states == other.states,
-            (Self::Transitions(one), Self::Transitions(other)) => {
-                one.is_empty() == other.is_empty()
-            }
+            (Self::Transitions(one), Self::Transitions(other)) => one == other,
             _ => false,
         }
     }

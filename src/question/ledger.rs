@@ -15,7 +15,7 @@ use super::residual::Knowledge;
 use super::{Fact, FiringCounts, Question, QuestionId};
 use crate::base::error::Error;
 use crate::base::settings::Settings;
-use crate::logic::{Formula, Logic, Property, address, sum_in};
+use crate::logic::{Automaton, Formula, Logic, Property, address, sum_in};
 use crate::net::{Leg, Net, Trace};
 
 /// How much depends on a question.
@@ -40,6 +40,11 @@ pub(super) struct Entry {
     pub reached: Option<(i128, Technique)>,
     pub ceiling: Option<i128>,
     pub hints: Vec<FiringCounts>,
+    /// For a property: how it was asked, and for one of LTL the automaton of its violations.
+    pub original: Option<Property>,
+    pub automaton: Option<Arc<Automaton>>,
+    /// For a property: its goals alone will decide it.
+    pub is_reachability: bool,
     /// For an auxiliary question: its formula, without the demand for an observed marking.
     subformula: Option<Arc<Formula>>,
     /// For a property: its auxiliary questions, and those of them whose "yes" would decide a part.
@@ -80,6 +85,9 @@ impl Entry {
             reached: None,
             ceiling: None,
             hints: Vec::new(),
+            original: None,
+            automaton: None,
+            is_reachability: false,
             subformula: None,
             helpers: Vec::new(),
             goals: Vec::new(),
@@ -128,7 +136,8 @@ impl<'a> Ledger<'a> {
         self.required += usize::from(need == Need::Required);
         self.version += 1;
         match question {
-            Question::Holds(_) => {
+            Question::Holds(property) => {
+                self.entries[id.0].original = Some(property);
                 self.properties.push(id);
                 self.simplify(id, Technique::INITIAL_MARKING, None);
             }
@@ -293,27 +302,51 @@ impl<'a> Ledger<'a> {
         // LTL fails only on a fair path, and only an engine can show one.
         let needs_path =
             property.logic == Logic::Ltl && (wants_run || !property.fairness.is_empty());
-        match *residual.formula {
-            Formula::Constant(holds) if holds || !needs_path => {
-                let run = run.filter(|_| wants_run).cloned();
-                return self.answer(id, Answer::truth(holds, technique).with_run(run));
-            }
-            _ if Arc::ptr_eq(&residual.formula, &property.formula) => {}
-            _ => self.version += 1,
+        let is_new = !Arc::ptr_eq(&residual.formula, &property.formula);
+        let automaton = match property.logic {
+            Logic::Ltl => self.update_automaton(id, &residual.formula, is_new),
+            Logic::Ctl => None,
+        };
+        let verdict = match *residual.formula {
+            Formula::Constant(holds) if holds || !needs_path => Some(holds),
+            _ => automaton.as_ref().is_some_and(|it| it.states.is_empty()).then_some(true),
+        };
+        if let Some(holds) = verdict {
+            let run = run.filter(|_| wants_run).cloned();
+            return self.answer(id, Answer::truth(holds, technique).with_run(run));
         }
+        self.version += u64::from(is_new);
+        self.entries[id.0].is_reachability = residual.goals.len() == 1
+            && matches!(&*residual.formula, Formula::Finally(_, p) | Formula::Globally(_, p) if self.knowledge.is_plain(p));
         let limit = self.settings.tuning.portfolio.subformulas;
-        let mut helpers = Vec::new();
-        for part in self.knowledge.state_subformulas(&residual.formula, limit) {
-            let negation = self.knowledge.formulas.not(&part);
-            let unseen =
-                if self.knowledge.initially(&part) == Some(true) { negation } else { part };
-            helpers.push(self.helper(&unseen));
-        }
+        let parts = self.knowledge.state_subformulas(&residual.formula, limit);
+        let mut unseen: Vec<_> =
+            parts.iter().map(|part| self.knowledge.unseen_side(part)).collect();
+        unseen
+            .extend(automaton.iter().flat_map(|it| self.knowledge.doubtful_guards(it, limit / 4)));
+        let helpers = unseen.iter().map(|formula| self.helper(formula)).collect();
         let goals: Vec<_> = residual.goals.iter().map(|goal| self.helper(goal)).collect();
         goals.iter().for_each(|goal| self.entries[goal.0].wants_run |= wants_run);
         self.assign_helpers(id, helpers, goals);
         self.entries[id.0].question =
             Question::Holds(Property { formula: residual.formula, ..property });
+    }
+
+    /// Translates the formula anew if it has changed, or if one of the automaton's guards has.
+    fn update_automaton(
+        &mut self,
+        id: QuestionId,
+        formula: &Arc<Formula>,
+        is_new: bool,
+    ) -> Option<Arc<Automaton>> {
+        let known = &mut self.entries[id.0].automaton;
+        if is_new || known.as_ref().is_some_and(|it| self.knowledge.can_prune(it)) {
+            let scans = self.net.scan.is_some();
+            *known = Automaton::of_violations(&mut self.knowledge.formulas, formula, scans)
+                .map(Arc::new);
+            self.version += 1;
+        }
+        known.clone()
     }
 
     fn helper(&mut self, formula: &Arc<Formula>) -> QuestionId {

@@ -35,9 +35,10 @@ pub enum Question {
     /// The greatest value of a sum of terms, each a factor times a quantity, in a reachable marking,
     /// observed or not. It may be [`Value::Infinite`].
     Maximum(Arc<[(i64, Quantity)]>),
-    /// The transitions that can fire, and can also be disabled for good. If one suffices, the
-    /// answer may leave out the others.
-    Dying { one_suffices: bool },
+    /// The transitions that can fire, and can also be disabled for good.
+    Dying,
+    /// Whether every transition can always fire again.
+    Live,
     /// Whether the reachable markings are finitely many. If not, the run ends in a pump.
     Bounded,
     /// How many markings are reachable.

@@ -6,7 +6,8 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::base::stack::with_stack;
 use crate::logic::{
-    Formula, Linear, Logic, Paths, Property, Quantity, Semantics, Simplifier, Valuation, address,
+    Automaton, Formula, Linear, Logic, Paths, Property, Quantity, Semantics, Simplifier, Valuation,
+    address,
 };
 use crate::net::{BindingSearch, Comparison, Marking, Net};
 
@@ -112,6 +113,44 @@ impl<'a> Knowledge<'a> {
     pub fn is_plain(&self, formula: &Arc<Formula>) -> bool {
         self.formulas.is_state_formula(formula)
             && (self.net.scan.is_none() || !formula.parts().any(|f| **f == Formula::Deadlock))
+    }
+
+    /// The formula or its negation: the one that the initial marking does not satisfy.
+    pub fn unseen_side(&mut self, formula: &Arc<Formula>) -> Arc<Formula> {
+        if self.initially(formula) == Some(true) {
+            self.formulas.not(formula)
+        } else {
+            formula.clone()
+        }
+    }
+
+    /// At most `limit` conditions of an automaton that may hold in no marking. Its paths into a
+    /// deadlock have that as their condition.
+    pub fn doubtful_guards(&mut self, automaton: &Automaton, limit: usize) -> Vec<Arc<Formula>> {
+        let deadlock = self.formulas.simplify(&Formula::Deadlock.into(), self.semantics(false));
+        let mut seen = HashSet::new();
+        let guards = [&deadlock].into_iter().chain(automaton.guards());
+        let guards =
+            guards.filter(|it| seen.insert(address(it)) && !matches!(***it, Formula::Constant(_)));
+        guards
+            .filter(|it| self.is_plain(it) && self.initially(it) == Some(false))
+            .take(limit)
+            .cloned()
+            .collect()
+    }
+
+    /// Whether what has been learnt since its translation shows that a part of it is never used.
+    pub fn can_prune(&mut self, automaton: &Automaton) -> bool {
+        let (semantics, deadlock) = (self.semantics(false), Formula::Deadlock.into());
+        let mut is_false = |formula: &Arc<Formula>| {
+            *self.formulas.simplify(formula, semantics) == Formula::Constant(false)
+        };
+        let can_end =
+            automaton.states.iter().any(|state| *state.at_end != Formula::Constant(false));
+        (can_end && is_false(&deadlock))
+            || automaton.guards().any(is_false)
+            || (self.formulas.terminates
+                && automaton.states.iter().flat_map(|it| &it.edges).any(|it| it.postponed != 1))
     }
 
     /// At most `limit` state subformulas of a canonical formula, the largest first.

@@ -43,6 +43,7 @@ pub mod kernel;
 pub mod linear;
 pub mod lowering;
 pub mod portfolio;
+pub mod search;
 pub mod symbolic;
 
 section! {
@@ -60,5 +61,6 @@ section! {
     linear: linear::Linear;
     lowering: lowering::Lowering;
     portfolio: portfolio::Portfolio;
+    search: search::Search;
     symbolic: symbolic::Symbolic;
 }

@@ -112,8 +112,14 @@ impl Diagram {
         let report = |at: usize, holds| say(formulas[at], Value::Truth(holds));
         self.checker.decide_all(formulas.len(), &current, &report)?;
         for open in open.iter().filter(|open| agenda.is_open(open.id)) {
-            if let Question::Dying { one_suffices } = open.question {
-                say(open, Value::Transitions(self.dying(one_suffices)?));
+            match open.question {
+                Question::Dying => say(open, Value::Transitions(self.dying(false)?)),
+                Question::Live => {
+                    let is_live =
+                        self.dead_transitions()?.is_empty() && self.dying(true)?.is_empty();
+                    say(open, Value::Truth(is_live));
+                }
+                _ => {}
             }
         }
         Ok(())
@@ -142,7 +148,7 @@ impl Diagram {
                 return Ok(self.range(terms)?.map(|it| Value::Number(it.1)));
             }
             Question::Reachable(goal) => return Ok(self.reaches(goal, many)?.map(Value::Truth)),
-            Question::Holds(_) | Question::Dying { .. } => return Ok(None),
+            Question::Holds(_) | Question::Dying | Question::Live => return Ok(None),
         }))
     }
 

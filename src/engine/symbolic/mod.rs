@@ -15,6 +15,7 @@ pub mod encode;
 mod engine;
 pub mod fair_cycles;
 mod liveness;
+mod ltl;
 pub mod metrics;
 pub mod order;
 pub mod saturation;

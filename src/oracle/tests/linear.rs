@@ -6,14 +6,13 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use fastrand::Rng;
 
 use super::alone::{Quiz, sit};
-use crate::base::budget::Budget;
-use crate::engine::explicit::PumpSearch;
+use crate::engine::explicit::find_pump;
 use crate::engine::linear::StateEquation;
 use crate::logic::{Valuation, sum_in};
 use crate::net::{BindingSearch, Net};
 use crate::oracle::cases::{MAX_MARKINGS, describe, for_bounded_nets, random_settings, seeds};
 use crate::oracle::formulas::Formulas;
-use crate::oracle::graph::{Graph, successors};
+use crate::oracle::graph::Graph;
 use crate::oracle::nets::{Family, random_net};
 use crate::question::{Question, Value};
 
@@ -30,20 +29,6 @@ fn proofs_on_bounded_nets_are_true() {
     assert!(proofs.into_inner() > 0);
 }
 
-/// Some hundred markings of a net that has more.
-fn beginning(net: &Net) -> Graph {
-    let search = BindingSearch::new(net);
-    let mut markings = vec![net.initial_marking()];
-    for at in 0..100 {
-        for (_, next) in successors(net, &search, &markings[at * at % markings.len()].clone()) {
-            if markings.len() < 300 && !markings.contains(&next) {
-                markings.push(next);
-            }
-        }
-    }
-    Graph { markings, index: <_>::default(), firings: Vec::new() }
-}
-
 #[test]
 fn nothing_that_a_large_or_unbounded_net_does_is_ruled_out() {
     for (family, seed) in [Family::Coloured, Family::Plain]
@@ -54,7 +39,7 @@ fn nothing_that_a_large_or_unbounded_net_does_is_ruled_out() {
         let net = std::iter::repeat_with(|| Arc::new(random_net(&mut rng, family)))
             .find(|net| Graph::explore(net, MAX_MARKINGS).is_none())
             .unwrap();
-        let (graph, search) = (beginning(&net), BindingSearch::new(&net));
+        let (graph, search) = (Graph::beginning(&net), BindingSearch::new(&net));
         let mut formulas = Formulas::new(rng.fork(), &net, &graph);
         let mut questions: Vec<_> =
             (0..12).map(|_| Question::Reachable(formulas.predicate())).collect();
@@ -79,5 +64,5 @@ fn nothing_that_a_large_or_unbounded_net_does_is_ruled_out() {
 }
 
 fn has_pump(net: &Arc<Net>) -> bool {
-    PumpSearch::new(net, 0).run(2000, &Budget::unlimited()).unwrap().is_some()
+    find_pump(net, 2000).is_some()
 }

@@ -4,6 +4,7 @@ mod alone;
 mod constraints;
 mod constructed;
 mod derived;
+mod engines;
 mod linear;
 mod spaces;
 mod traces;

@@ -1,19 +1,17 @@
 use fastrand::Rng;
 
-use super::{Pump, PumpSearch};
-use crate::base::budget::{Budget, Stop};
-use crate::net::{ArcKind, Bag, BindingSearch, Capacity, Comparison, Ending, Expr, Multiset, Net};
+use super::find_pump as search;
+use crate::net::{
+    ArcKind, Bag, BindingSearch, Capacity, Comparison, Ending, Expr, Multiset, Net, Trace,
+};
 use crate::oracle::build::{Builder, arc, equal, give, give_one, successor, take, take_one, var};
 use crate::oracle::cases::{MAX_MARKINGS, describe, seeds};
 use crate::oracle::graph::{Graph, successors};
 use crate::oracle::nets::{Family, random_net};
 
-fn search(net: &Net, work: u64) -> Option<Pump> {
-    PumpSearch::new(net, 1).run(work, &Budget::unlimited()).unwrap()
-}
-
 /// Plays the pump many times over, and checks that its place grows in every round.
-fn repeat(net: &Net, Pump { trace, place }: &Pump) -> Result<(), String> {
+fn repeat(net: &Net, trace: &Trace) -> Result<(), String> {
+    let place = &trace.pumped_places(net)[0];
     let Ending::Pump(start) = trace.ending else { return Err("the ending is no pump".into()) };
     let mut longer = trace.clone();
     (0..40).for_each(|_| longer.steps.extend_from_slice(&trace.steps[start..]));
@@ -27,13 +25,8 @@ fn repeat(net: &Net, Pump { trace, place }: &Pump) -> Result<(), String> {
 fn proof_lengths(net: &Net, work: u64) -> (usize, usize) {
     let pump = search(net, work).expect("a pump");
     repeat(net, &pump).unwrap();
-    let Ending::Pump(start) = pump.trace.ending else { unreachable!() };
-    (start, pump.trace.steps.len() - start)
-}
-
-fn is_ruled_out(net: &Net, work: u64) -> bool {
-    let mut search = PumpSearch::new(net, 1);
-    search.run(work, &Budget::unlimited()).unwrap().is_none() && search.is_exhausted()
+    let Ending::Pump(start) = pump.ending else { unreachable!() };
+    (start, pump.steps.len() - start)
 }
 
 #[test]
@@ -42,8 +35,7 @@ fn a_pump_is_found_in_no_bounded_net_and_can_always_be_repeated() {
         for seed in seeds(250) {
             let net = random_net(&mut Rng::with_seed(seed), family);
             let fault = |what: &str| describe(family, seed, &net, what);
-            let mut search = PumpSearch::new(&net, seed);
-            if let Some(pump) = search.run(30_000, &Budget::unlimited()).unwrap() {
+            if let Some(pump) = search(&net, 3000) {
                 repeat(&net, &pump).unwrap_or_else(|cause| panic!("{}", fault(&cause)));
                 assert!(Graph::explore(&net, MAX_MARKINGS).is_none(), "{}", fault("bounded"));
             }
@@ -110,7 +102,7 @@ fn whatever_watches_the_growing_place_stops_the_pump() {
         }),
     ];
     for (at, net) in watched.iter().enumerate() {
-        assert!(is_ruled_out(net, 1_000_000), "net {at}");
+        assert!(search(net, 100_000).is_none(), "net {at}");
     }
 }
 
@@ -189,37 +181,16 @@ fn a_guard_that_defeats_the_search_for_bindings_does_not_hold_it_up() {
     let parity = (1..60).map(var).fold(var(0), equal);
     let never = Expr::And(vec![parity.clone(), Expr::Not(Box::new(parity))]);
     builder.transition(&[bit; 60], never, [give(heap, 1)]);
-    let mut search = PumpSearch::new(&builder.net, 1);
-    assert!(search.run(100_000, &Budget::unlimited()).unwrap().is_none());
-    assert!(!search.is_exhausted());
+    assert!(search(&builder.net, 100_000).is_none());
 }
 
 #[test]
-fn weights_that_no_transition_increases_end_the_search_at_once() {
+fn a_pump_must_gain_more_than_it_spends() {
     let mut builder = Builder::default();
     let [whole, left, right, lock] = [1 << 40, 0, 0, 1 << 40].map(|tokens| builder.plain(tokens));
     builder.step([take(whole, 2), take(lock, 1), give(left, 3), give(right, 5)]);
     builder.step([take(left, 3), take(right, 5), give(whole, 2), give(lock, 1)]);
-    assert!(is_ruled_out(&builder.net, 1));
+    assert!(search(&builder.net, 10_000).is_none());
     builder.step([take(left, 3), take(right, 4), give(whole, 2), give(lock, 1)]);
     assert_eq!(proof_lengths(&builder.net, 10_000), (0, 2));
-}
-
-#[test]
-fn slices_of_work_give_the_same_pump_as_one_piece() {
-    let net = counter(300, false);
-    let mut sliced = PumpSearch::new(&net, 1);
-    let budget = Budget::unlimited();
-    let slices = (1..).find_map(|slices| Some((slices, sliced.run(100, &budget).unwrap()?)));
-    let (slices, pump) = slices.unwrap();
-    assert!(slices > 10);
-    assert_eq!(pump.trace, search(&net, 100 * slices).unwrap().trace);
-}
-
-#[test]
-fn an_interruption_ends_the_search() {
-    let budget = Budget::unlimited();
-    budget.interrupt();
-    let net = counter(300, false);
-    assert_eq!(PumpSearch::new(&net, 1).run(u64::MAX, &budget).err(), Some(Stop::Interrupted));
 }

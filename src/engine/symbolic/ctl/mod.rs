@@ -2,6 +2,7 @@
 //! its verdicts.
 
 mod checker;
+mod decider;
 mod evaluate;
 mod explain;
 mod normal;
