@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::journal::Journal;
 use super::limits::Limits;
+use super::loader::names_a_net;
 use super::net::Net;
 use super::property::Property;
 use super::report::Report;
@@ -16,9 +17,6 @@ use crate::front::inputs::Inputs;
 use crate::front::model::{extension, is_markup};
 use crate::logic::{Entries, Entry, Logic, parse_contest_formulas, parse_entries, parse_entry};
 use crate::report::{Outcome, Task};
-
-/// The extensions of nets and programs, which someone may give where properties belong.
-const NET_EXTENSIONS: [&str; 7] = ["st", "scl", "tcpou", "pnml", "tapn", "cpn", "pnpro"];
 
 /// What [`Net::check`] is asked: these properties, and those of the net's matrix if it has one.
 /// With neither, it gives the standard report.
@@ -181,7 +179,7 @@ impl Net {
         let (net, name) = (&self.model.net, &source.name);
         match &*extension(name) {
             "csv" => Err(Error::input(format!("{name}: a matrix is given with --matrix"))),
-            kind if NET_EXTENSIONS.contains(&kind) => Err(Error::input(format!(
+            kind if names_a_net(kind) => Err(Error::input(format!(
                 "{name}: `check` takes one net, and then properties; a program's further files are \
                  given with --with"
             ))),

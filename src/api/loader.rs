@@ -11,6 +11,7 @@ use crate::base::source::Source;
 use crate::front::inputs::Inputs;
 use crate::front::model::{Model, extension};
 use crate::front::options::Options;
+use crate::front::plc;
 use crate::report::{Outcome, Task};
 
 /// Reads nets and programs with the options that the commands take.
@@ -121,6 +122,11 @@ impl Loader {
         journal.update(|outcome| *outcome = Outcome::new(&net.model, Task::Other));
         Ok(net)
     }
+}
+
+/// Whether only nets and the sources of programs have this extension.
+pub fn names_a_net(extension: &str) -> bool {
+    ["pnml", "tapn", "cpn", "pnpro"].contains(&extension) || plc::EXTENSIONS.contains(&extension)
 }
 
 /// What is wrong, where a file that is no net stands in the net's place.

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 pub use super::journal::peak_memory_mb;
+pub use super::loader::names_a_net;
 use super::report::Report;
 use crate::base::budget::Stop;
 pub use crate::base::budget::resident_bytes;

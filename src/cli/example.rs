@@ -9,8 +9,8 @@ use include_dir::{Dir, include_dir};
 use serde_json::json;
 
 use super::console;
-use crate::base::error::{Error, Result};
-use crate::report::{Status, json};
+use crate::api::support::{Result, write_json_list};
+use crate::api::{Error, Status};
 
 static NETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/nets");
 
@@ -74,7 +74,7 @@ impl Example {
         if self.json {
             let entries: Vec<_> =
                 listed.map(|(name, files)| json!({"name": name, "files": files})).collect();
-            console::print_plain(|out| json::write_list(out, "examples", &entries));
+            console::print_plain(|out| write_json_list(out, "examples", &entries));
             return Ok(Status::Success);
         }
         if self.name.is_none() {

@@ -8,11 +8,8 @@ use same_file::Handle;
 
 use super::console;
 use crate::api::Error;
-use crate::api::support::{Result, extension};
+use crate::api::support::{Result, extension, names_a_net};
 
-/// Of the files that people write, and that no option does.
-const SOURCE_EXTENSIONS: [&str; 10] =
-    ["cpn", "ctl", "ltl", "pnml", "pnpro", "scl", "st", "tapn", "tcpou", "xml"];
 /// A name that ends in one of these promises a format, which must be the one that is written.
 const FORMATS: [&str; 22] = [
     "csv", "doc", "docx", "dot", "eps", "fst", "gif", "gz", "html", "jpeg", "jpg", "json", "md",
@@ -62,13 +59,11 @@ impl OutputFile {
             let Some(path) = path else { continue };
             let file = Self::new(path, inputs)?;
             let kind = extension(&path.to_string_lossy());
-            if path.is_file() && SOURCE_EXTENSIONS.contains(&&*kind) {
+            if path.is_file() && is_source(&kind) {
                 return Err(file.refusal(format!("it exists, and a .{kind} file is an input")));
             }
             let promised = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            if promised != format
-                && [&FORMATS[..], &SOURCE_EXTENSIONS].concat().contains(&&*promised)
-            {
+            if promised != format && (FORMATS.contains(&&*promised) || is_source(&promised)) {
                 let own = format.to_uppercase();
                 return Err(
                     file.refusal(format!("this option writes {own}; name the file .{format}"))
@@ -111,6 +106,11 @@ impl OutputFile {
     fn refusal(&self, cause: impl std::fmt::Display) -> Error {
         Error::input(format!("cannot write {}: {cause}", self.0.display()))
     }
+}
+
+/// Whether people write files of this extension, and so no option does.
+fn is_source(extension: &str) -> bool {
+    names_a_net(extension) || ["ctl", "ltl", "sml", "xml"].contains(&extension)
 }
 
 fn folder_of(path: &Path) -> &Path {

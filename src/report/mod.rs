@@ -7,6 +7,7 @@ pub mod json;
 pub mod lines;
 mod outcome;
 pub mod picture;
+mod reachability;
 mod runs;
 pub mod saved;
 pub mod text;

@@ -95,3 +95,103 @@ fn a_page_without_traces_is_quiet_and_a_faulty_page_is_not() {
     let complaints = browser.complaints().concat();
     assert!(complaints.contains("requestWillBeSent") && complaints.contains("exceptionThrown"));
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_token_game_is_played_by_clicking() {
+    let desk = Desk::new();
+    desk.put("five.pnml", include_str!("../../nets/philosophers.pnml"));
+    let mut browser = open(&desk, 0, "five.pnml --ctl AG~tokens(Eat)<3");
+    assert_eq!(browser.texts(".transition.enabled .name"), ["take_left", "take_right"]);
+    assert_eq!(browser.texts("#enabled button").len(), 10);
+    assert_eq!(browser.texts("#declarations td")[0], "p1, p2, p3, p4, p5");
+
+    // Five bindings ask which, and one fires at once.
+    browser.click(".transition.enabled rect");
+    browser.click("#menu button:nth-child(2)");
+    assert_eq!(value(&mut browser, "HasLeft"), "p2");
+    let eats = browser.evaluate(
+        "all('.transition').find(t => t.textContent.includes('then_right')).dataset.transition",
+    );
+    browser.click(&format!(".transition[data-transition={eats}] rect"));
+    assert_eq!(
+        (value(&mut browser, "Eat"), value(&mut browser, "Fork")),
+        ("p2".into(), "p1, p4, p5".into())
+    );
+
+    browser.press("ArrowLeft");
+    browser.click("#enabled button");
+    assert_eq!(
+        (value(&mut browser, "HasLeft"), browser.texts("#steps li").len()),
+        ("p1, p2".into(), 3)
+    );
+    assert_eq!(browser.complaints(), NONE);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_game_branches_off_a_trace_and_a_tiny_graph_follows_it() {
+    let desk = Desk::new();
+    desk.put("ring.pnml", &ring(3, 2).replace(r#"id="net""#, r#"id="noID""#));
+    let mut browser = open(&desk, 1, "ring.pnml --ctl AG~p2=0");
+    assert_eq!((browser.texts("h1"), browser.texts(".state").len()), (vec!["ring.pnml".into()], 6));
+    browser.click("#next");
+    assert_eq!(browser.texts(".state.here text"), ["p0", "p1"]);
+    browser.click("#enabled button");
+    assert_eq!(browser.texts(".state.here text"), ["p1: 2"]);
+    assert_eq!(browser.texts("#choice :checked"), ["your own run"]);
+    browser.click("[data-state='5'] rect");
+    assert_eq!((value(&mut browser, "p2"), browser.texts("#steps li").len()), ("2".into(), 5));
+    assert_eq!(browser.complaints(), NONE);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_programs_source_follows_its_trace() {
+    let desk = Desk::new();
+    let mut browser = open(&desk, 1, "pump.st --set WAIT=T#200ms --ctl AG!pump");
+    let taken = |browser: &mut Browser| browser.texts("#source .taken code").concat();
+    let pump = |browser: &mut Browser| {
+        let readings = browser.texts("#source .reading");
+        readings.into_iter().find(|reading| reading.starts_with("pump ")).unwrap()
+    };
+    assert_eq!((taken(&mut browser), pump(&mut browser)), (String::new(), "pump = false".into()));
+    browser.click("#scan-next");
+    let lines = taken(&mut browser);
+    assert!(lines.contains("waiting") && !lines.contains("running"), "{lines}");
+    browser.press("End");
+    let lines = taken(&mut browser);
+    assert!(lines.contains("running") && !lines.contains("waiting"), "{lines}");
+    assert_eq!(pump(&mut browser), "pump = true");
+    assert!(browser.texts("#source .running code").concat().contains("flow"));
+    assert_eq!(browser.complaints(), NONE);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_page_fits_both_widths_with_the_whole_net_and_no_label_on_another() {
+    const FAULTS: &str = "{
+        const boxes = (selector) => all(selector).map((it) => it.getBoundingClientRect());
+        const meet = (a, b, slack) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > slack
+            && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > slack;
+        const labels = boxes('#picture text:not(.count)').filter((box) => box.width > 0);
+        const wide = (it) => it.scrollWidth > it.clientWidth;
+        [wide(document.documentElement), wide(byId('picture')),
+         byId('picture').scrollHeight > byId('picture').clientHeight,
+         labels.some((a, at) => labels.slice(0, at).some((b) => meet(a, b, a.height / 3))),
+         labels.some((a) => boxes('.zoom button').some((b) => meet(a, b, 0)))] }";
+    let desk = Desk::new();
+    for net in [include_str!("../../nets/philosophers.pnml"), include_str!("../../nets/mutex.pnml")]
+    {
+        desk.put("net.pnml", net);
+        let mut browser = open(&desk, 0, "net.pnml");
+        for width in [1280, 390] {
+            browser.resize(width);
+            assert_eq!(
+                browser.evaluate(FAULTS).to_string(),
+                "[false,false,false,false,false]",
+                "{width}"
+            );
+        }
+    }
+}

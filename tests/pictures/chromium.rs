@@ -89,6 +89,16 @@ impl Browser {
         }
     }
 
+    /// As a phone's or a desk's screen of so many pixels.
+    pub fn resize(&mut self, width: u32) {
+        let screen =
+            json!({"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": false});
+        self.call("Emulation.setDeviceMetricsOverride", screen);
+        self.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))",
+        );
+    }
+
     pub fn press(&mut self, key: &str) {
         self.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": key}));
     }
@@ -108,7 +118,7 @@ impl Browser {
         self.events.iter().filter(is_complaint).map(Value::to_string).collect()
     }
 
-    fn evaluate(&mut self, script: &str) -> Value {
+    pub fn evaluate(&mut self, script: &str) -> Value {
         let request = json!({"expression": script, "returnByValue": true, "awaitPromise": true});
         let reply = self.call("Runtime.evaluate", request);
         assert!(reply["exceptionDetails"].is_null(), "{script}\n{reply}");

@@ -1,8 +1,10 @@
 //! The result of a `check` as one page that needs nothing beside it.
 
+mod declarations;
 mod folds;
 mod matrix;
 mod player;
+mod source;
 mod stage;
 mod timing;
 mod verdicts;
@@ -23,6 +25,9 @@ const HEAD: &str = r#"<!DOCTYPE html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <link rel="icon" href="data:,">"#;
+
+const SCRIPTS: [&str; 3] =
+    [include_str!("view.js"), include_str!("game.js"), include_str!("player.js")];
 
 struct Page<'a> {
     outcome: &'a Outcome,
@@ -50,6 +55,9 @@ impl Display for Page<'_> {
         }
         verdicts::table(f, outcome, self.runs)?;
         write!(f, "{}", self.stage)?;
-        writeln!(f, "<script>\n{}</script>\n</body>\n</html>", include_str!("player.js"))
+        if outcome.model.program.is_none() {
+            declarations::section(f, &outcome.net)?;
+        }
+        writeln!(f, "<script>\n{}</script>\n</body>\n</html>", SCRIPTS.join("\n"))
     }
 }

@@ -1,92 +1,14 @@
-// Steps through the traces in the element #runs, whose format player.rs describes.
-// Names come from the user's files, so they reach the page through `textContent` only.
-"use strict";
+// Steps through the traces, and through the run that the reader makes in the token game.
 
 const PLAY_MILLISECONDS = 600;
-const LEAST_FITTED_ZOOM = 0.6;
-
-const byId = (id) => document.getElementById(id);
-const all = (selector, root = document) => [...root.querySelectorAll(selector)];
-const grouped = (number) => number.toLocaleString("en-US");
-const data = JSON.parse(byId("runs").textContent);
-
-function element(tag, text) {
-  return Object.assign(document.createElement(tag), { textContent: text });
-}
-
-function shortened(text, length) {
-  const letters = [...text];
-  return letters.length > length ? letters.slice(0, length - 1).join("") + "…" : text;
-}
-
-/** Gives the class to these elements alone. */
-function mark(name, elements) {
-  all(`.${name}`).forEach((old) => old.classList.remove(name));
-  elements.forEach((marked) => marked?.classList.add(name));
-}
-
-/** Scrolls a pane, and never the page, until the element shows. */
-function reveal(pane, target) {
-  if (!pane || !target) return;
-  const [outer, inner] = [pane.getBoundingClientRect(), target.getBoundingClientRect()];
-  if (inner.top < outer.top || inner.bottom > outer.bottom) {
-    pane.scrollTop += (inner.top + inner.bottom - outer.top - outer.bottom) / 2;
-  }
-  if (inner.left < outer.left || inner.right > outer.right) {
-    pane.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
-  }
-}
-
-function setUpZoom(svg) {
-  const { width, height } = svg.viewBox.baseVal;
-  const fitted = () => Math.min(1.25, (byId("picture").clientWidth - 2) / width);
-  let zoom;
-  const set = (wanted) => {
-    zoom = Math.min(4, wanted);
-    Object.assign(svg.style, { width: `${width * zoom}px`, height: `${height * zoom}px` });
-  };
-  byId("zoom-in").onclick = () => set(zoom * 1.25);
-  byId("zoom-out").onclick = () => set(zoom / 1.25);
-  byId("zoom-fit").onclick = () => set(fitted());
-  set(Math.max(LEAST_FITTED_ZOOM, fitted()));
-}
-
-/** The tokens, after these moves, of each place that some trace changes. */
-function markingAfter(moves) {
-  const marking = new Map();
-  for (const changes of [data.initial, ...moves.map((move) => move.changes)]) {
-    for (const [place, rank, colour, count] of changes) {
-      if (!marking.has(place)) marking.set(place, new Map());
-      marking.get(place).set(colour, { rank, colour, count });
-    }
-  }
-  return marking;
-}
-
-function showTokens(place, colours, parts) {
-  const tokens = [...colours.values()].filter((token) => token.count !== "0");
-  tokens.sort((a, b) => a.rank - b.rank);
-  const total = tokens.reduce((sum, token) => sum + BigInt(token.count), 0n);
-  const list = tokens.map(({ colour, count }) => (count === "1" ? colour : `${count}'${colour}`));
-  const text = list.join(", ");
-  for (const part of parts) {
-    const set = (selector, content) => all(selector, part).forEach((e) => (e.textContent = content));
-    part.classList.toggle("single", total === 1n);
-    set(".count", total === 0n ? "" : total === 1n ? "●" : total);
-    set(".colours", shortened(text, data.colours_length));
-    set("td", data.plain.includes(place) ? total : shortened(text, data.cell_length) || "empty");
-  }
-}
-
-function describe(move) {
-  if (move.transition !== undefined) return [move.name, move.binding];
-  const scans = move.scans ? `${grouped(move.scans)} scans, ` : "";
-  return ["…", `${scans}${grouped(move.steps)} steps folded`];
-}
 
 class Player {
   constructor() {
     this.placeParts = new Map(data.changing.map((id) => [id, all(`[data-place="${id}"]`)]));
+    if (data.graph.length > 0) {
+      this.game = new Game(this);
+      data.runs.push({ moves: [], loop_start: null });
+    }
     const actions = {
       first: () => this.go(0),
       back: () => this.go(this.at - 1),
@@ -132,13 +54,25 @@ class Player {
     }
     this.loop = this.steps.indexOf(this.run.loop_start);
     all(".run").forEach((run, at) => (run.hidden = at !== index));
-    this.columns = all(".column", all(".run")[index]);
+    this.columns = all(".run:not([hidden]) .column");
     byId("choice").value = index;
     byId("slider").max = this.moves.length;
     this.items = [element("li", "initial marking"), ...this.moves.map((_, at) => this.item(at))];
     this.items.forEach((item, at) => (item.onclick = () => this.go(at)));
     byId("steps").replaceChildren(...this.items);
     this.go(0);
+  }
+
+  /** Makes these moves the reader's own run, and goes to its end. */
+  follow(moves) {
+    data.runs.at(-1).moves = moves;
+    this.choose(data.runs.length - 1);
+    this.go(moves.length);
+  }
+
+  /** The reader's run branches off wherever the player stands, in a trace too. */
+  fire(move) {
+    this.follow([...this.run.moves.slice(0, this.at), move]);
   }
 
   item(at) {
@@ -190,6 +124,8 @@ class Player {
     reveal(byId("picture"), fired.at(-1));
     reveal(byId("steps"), this.items[at]);
     reveal(column?.closest(".wide"), column);
+    showLines(this.moves, at);
+    this.game?.show(stateAfter(this.run.moves.slice(0, at)));
     byId("slider").value = at;
     all("#first, #back, #scan-back").forEach((button) => (button.disabled = at === 0));
     all("#last, #next, #scan-next").forEach((b) => (b.disabled = at === this.moves.length));
@@ -197,7 +133,7 @@ class Player {
   }
 
   showStatus(at, move) {
-    const scan = move && this.columns.length ? `, scan ${grouped(this.scans[at - 1] + (move.scans || 1))}` : "";
+    const scan = move && byId("scan-next") ? `, scan ${grouped(this.scans[at - 1] + (move.scans || 1))}` : "";
     const where = `Step ${grouped(this.steps[at])} of ${grouped(this.steps.at(-1))}${scan}: `;
     const what = move ? describe(move).join(" ").trim() : "the initial marking";
     const loop = this.loop >= 0 && at > this.loop ? " · in the loop" : "";
@@ -207,5 +143,5 @@ class Player {
 }
 
 document.body.classList.add("scripted");
-all("#picture svg").forEach(setUpZoom);
-if (data.runs.length > 0) new Player();
+all(".paper > svg").forEach(setUpZoom);
+if (data.runs.length > 0 || data.graph.length > 0) new Player();

@@ -1,7 +1,8 @@
 //! The data that player.js plays: each trace as a list of moves, and each move as what it changes.
 //!
 //! A move is one step, or a stretch of steps that is folded. Equal moves are stored once, so a
-//! page stays small however long its traces are.
+//! page stays small however long its traces are. The firings of the token game are such moves too, so
+//! the player can tell which marking of the graph a trace has come to.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -12,7 +13,8 @@ use serde::Serialize;
 use crate::net::{Colour, DOT, Ending, Multiset, Net, PlaceId, Step, Trace, TransitionId};
 use crate::report::escape::script_json;
 use crate::report::picture::COLOURS_LENGTH;
-use crate::report::wording::{grouped, printable};
+use crate::report::reachability::Graph;
+use crate::report::wording::{binding, grouped, printable};
 
 /// The tokens in a table's cell are cut to this many letters.
 pub const CELL_LENGTH: usize = 2000;
@@ -52,6 +54,8 @@ struct Playlist {
 pub struct Recording<'a> {
     net: &'a Net,
     runs: Vec<Playlist>,
+    /// For each marking, if there is a token game: the moves from it, each with its target.
+    graph: Vec<Vec<[usize; 2]>>,
     moves: HashMap<Move, usize>,
     changing: BTreeSet<PlaceId>,
     fired: BTreeSet<TransitionId>,
@@ -60,7 +64,7 @@ pub struct Recording<'a> {
 impl<'a> Recording<'a> {
     pub fn new(net: &'a Net) -> Self {
         let (changing, fired) = Default::default();
-        Self { net, runs: Vec::new(), moves: HashMap::new(), changing, fired }
+        Self { net, runs: Vec::new(), graph: Vec::new(), moves: HashMap::new(), changing, fired }
     }
 
     /// `folds` are stretches of steps, in order, none of which has the loop's start inside it.
@@ -81,15 +85,12 @@ impl<'a> Recording<'a> {
                     return;
                 }
                 current.firing = Some(firing(net, step));
-                self.fired.insert(step.transition);
             }
             for place in std::mem::take(&mut touched) {
                 current.changes.extend(changes(net, place, &shown[place], &marking[place]));
                 shown[place].clone_from(&marking[place]);
             }
-            self.changing.extend(current.changes.iter().map(|change| change.0));
-            let next = self.moves.len();
-            moves.push(*self.moves.entry(std::mem::take(&mut current)).or_insert(next));
+            moves.push(self.number(std::mem::take(&mut current)));
         })?;
         let closes = matches!(trace.ending, Ending::Loop(_));
         self.runs.push(Playlist {
@@ -99,6 +100,31 @@ impl<'a> Recording<'a> {
             ending: ending(trace),
         });
         Ok(())
+    }
+
+    pub fn add_game(&mut self, graph: &Graph) {
+        let net = self.net;
+        for (before, firings) in graph.markings.iter().zip(&graph.firings) {
+            let edges = firings.iter().map(|(step, target)| {
+                let arcs = &net.transitions[step.transition].arcs;
+                let touched: BTreeSet<_> = arcs.iter().map(|arc| arc.place).collect();
+                let after = &graph.markings[*target];
+                let changes =
+                    touched.iter().flat_map(|&id| changes(net, id, &before[id], &after[id]));
+                let (firing, scans) =
+                    (Some(firing(net, step)), net.ends_scan(step.transition).into());
+                [self.number(Move { firing, steps: 1, scans, changes: changes.collect() }), *target]
+            });
+            let edges = edges.collect();
+            self.graph.push(edges);
+        }
+    }
+
+    fn number(&mut self, new: Move) -> usize {
+        self.fired.extend(new.firing.as_ref().map(|firing| firing.transition));
+        self.changing.extend(new.changes.iter().map(|change| change.0));
+        let next = self.moves.len();
+        *self.moves.entry(new).or_insert(next)
     }
 
     /// Whether some trace changes the place's tokens.
@@ -111,8 +137,8 @@ impl<'a> Recording<'a> {
         self.fired.contains(&transition)
     }
 
-    /// Fit to stand inside a `script` element.
-    pub fn json(&self) -> String {
+    /// Fit to stand inside a `script` element. `lines` are those of each transition in a source.
+    pub fn json(&self, lines: &[Vec<usize>]) -> String {
         let mut moves: Vec<_> = self.moves.iter().collect();
         moves.sort_by_key(|entry| entry.1);
         let places = &self.net.places;
@@ -127,6 +153,8 @@ impl<'a> Recording<'a> {
             "initial": self.changing.iter().flat_map(initial).collect::<Vec<_>>(),
             "moves": moves.into_iter().map(|entry| entry.0).collect::<Vec<_>>(),
             "runs": self.runs,
+            "graph": self.graph,
+            "lines": lines,
         });
         script_json(&json.to_string())
     }
@@ -144,14 +172,10 @@ pub fn ending(trace: &Trace) -> Option<String> {
 }
 
 fn firing(net: &Net, step: &Step) -> Firing {
-    let transition = &net.transitions[step.transition];
-    let values = transition.variables.iter().zip(&step.binding).map(|(variable, &colour)| {
-        format!("{} = {}", variable.name, net.sorts.colour_name(variable.sort, colour))
-    });
     Firing {
         transition: step.transition,
-        name: printable(&transition.name).into(),
-        binding: printable(&values.collect::<Vec<_>>().join(", ")).into(),
+        name: printable(&net.transitions[step.transition].name).into(),
+        binding: printable(&binding(net, step).join(", ")).into(),
     }
 }
 

@@ -1,15 +1,18 @@
-//! The bottom of the page: the traces, the player's controls, the net and its marking.
+//! The bottom of the page: the traces, the player's controls, the net or the program's source,
+//! and the marking.
 
 use std::fmt::{self, Display, Formatter};
 
 use super::folds;
 use super::player::{CELL_LENGTH, Recording, ending};
+use super::source::SourceView;
 use super::timing::Timing;
 use crate::net::{ArcKind, Net, Trace};
 use crate::report::escape::{Markup, Prose};
 use crate::report::outcome::Outcome;
 use crate::report::picture::inscription;
-use crate::report::picture::{NetPicture, shortened};
+use crate::report::picture::{GraphPicture, NetPicture, shortened};
+use crate::report::reachability::{Graph, MAX_MARKINGS};
 use crate::report::runs::Run;
 use crate::report::waveform;
 use crate::report::wording::{self, counted, elapsed, grouped};
@@ -24,7 +27,7 @@ const STEP_BUTTONS: &str = r#"<button id="first" title="First marking (Home)">Fi
 <button id="last" title="Last marking (End)">Last</button>"#;
 const SCAN_BUTTONS: &str = r#"<button id="scan-back" title="One scan back (Shift+Left)">&laquo; Scan</button>
 <button id="scan-next" title="One scan on (Shift+Right)">Scan &raquo;</button>"#;
-const ZOOM_BUTTONS: &str = r#"<div id="zoom" class="row"><button id="zoom-out" title="Zoom out">&minus;</button><button id="zoom-in" title="Zoom in">+</button><button id="zoom-fit">Fit</button></div>"#;
+const ZOOM_BUTTONS: &str = r#"<span class="zoom"><button data-zoom="0.8" title="Zoom out">&minus;</button><button data-zoom="1.25" title="Zoom in">+</button><button data-zoom="0" title="Show all">Fit</button></span>"#;
 
 pub struct Stage<'a> {
     net: &'a Net,
@@ -32,15 +35,22 @@ pub struct Stage<'a> {
     /// For each run, its title and its timing diagram, if it has one.
     shown: Vec<(String, String)>,
     recording: Recording<'a>,
+    /// For the token game, if the net is small enough.
+    graph: Option<Graph>,
+    source: Option<SourceView<'a>>,
 }
 
 impl<'a> Stage<'a> {
     /// Fails, with the cause, if a trace is no run of the net.
     pub fn new(outcome: &'a Outcome, runs: &'a [Run]) -> Result<Self, String> {
         let net = &*outcome.net;
-        let mut stage = Self { net, runs, shown: Vec::new(), recording: Recording::new(net) };
+        let program = net.scan.as_ref().zip(outcome.model.program.as_deref());
+        let source = program.map(|(scan, program)| SourceView::new(net, scan, program));
+        let (recording, graph) = (Recording::new(net), game(outcome));
+        let mut stage = Self { net, runs, shown: Vec::new(), recording, graph, source };
+        stage.graph.iter().for_each(|graph| stage.recording.add_game(graph));
         for run in runs {
-            let kind = match run.verdict.map(|at| outcome.verdicts[at].holds) {
+            let kind = match run.verdict.map(|at| outcome.shown_verdicts()[at].holds) {
                 Some(Some(true)) => "witness",
                 Some(_) => "counterexample",
                 None => "run",
@@ -68,9 +78,13 @@ impl<'a> Stage<'a> {
     }
 
     fn traces(&self, f: &mut Formatter) -> fmt::Result {
-        write!(f, r#"<div class="row"><h2>Trace</h2><select id="choice" aria-label="Trace">"#)?;
+        let heading = if self.runs.is_empty() { "Token game" } else { "Trace" };
+        write!(f, r#"<div class="row"><h2>{heading}</h2><select id="choice" aria-label="Trace">"#)?;
         for (at, (title, _)) in self.shown.iter().enumerate() {
             writeln!(f, r#"<option value="{at}">{}</option>"#, Markup(title))?;
+        }
+        if self.graph.is_some() {
+            writeln!(f, r#"<option value="{}">your own run</option>"#, self.runs.len())?;
         }
         writeln!(f, "</select></div>")?;
         for (run, (title, timing)) in self.runs.iter().zip(&self.shown) {
@@ -125,19 +139,73 @@ impl<'a> Stage<'a> {
         close_table(f, (0..net.transitions.len()).filter(|id| !listed(id)).count(), "transition")
     }
 
+    /// The picture of the net with its buttons, or else a table.
+    fn canvas(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, r#"<div class="canvas"><div class="row bar"><h3>Net</h3>"#)?;
+        match NetPicture::new(self.net) {
+            Ok(picture) => {
+                if self.graph.is_some() {
+                    write!(
+                        f,
+                        r#"<span class="faint hint">Click a green transition to fire it.</span>"#
+                    )?;
+                }
+                writeln!(f, r#"{ZOOM_BUTTONS}</div><div id="picture" class="paper">{picture}"#)?;
+            }
+            Err(cause) => {
+                write!(f, r#"<span class="faint">This is a table, since {cause}.</span>"#)?;
+                writeln!(f, r#"</div><div id="picture" class="paper">"#)?;
+                self.transitions(f)?;
+            }
+        }
+        writeln!(f, "</div></div>")
+    }
+
+    fn aside(&self, f: &mut Formatter, plays: bool) -> fmt::Result {
+        writeln!(f, "<aside>")?;
+        if self.graph.is_some() {
+            writeln!(
+                f,
+                r#"<h3 class="live">Can fire</h3><div id="enabled" class="pane live"></div>"#
+            )?;
+        }
+        if plays {
+            writeln!(f, r#"<h3 class="live">Steps</h3><ol id="steps" class="pane live"></ol>"#)?;
+        }
+        let title = if self.source.is_some() { "Values" } else { "Marking" };
+        writeln!(f, r#"<h3>{title}</h3><div class="pane">"#)?;
+        self.marking(f)?;
+        writeln!(f, "</div></aside>")
+    }
+
     fn marking(&self, f: &mut Formatter) -> fmt::Result {
         let net = self.net;
         writeln!(f, r#"<table id="marking">"#)?;
-        let listed = |id: &usize| *id < TABLE_ROWS || self.recording.changes(*id);
-        for id in (0..net.places.len()).filter(listed) {
+        // Beside a source, the places of the control token say nothing that its lines do not.
+        let places: Vec<_> = match net.scan.as_ref().filter(|_| self.source.is_some()) {
+            Some(scan) => scan.roles.iter().map(|role| role.0).collect(),
+            None => (0..net.places.len()).collect(),
+        };
+        let listed = |&(row, id): &(usize, &usize)| row < TABLE_ROWS || self.recording.changes(*id);
+        for (_, &id) in places.iter().enumerate().filter(listed) {
             let place = &net.places[id];
             let tokens = shortened(&wording::tokens(net, place.sort, &place.initial), CELL_LENGTH);
             let tokens = Markup(if tokens.is_empty() { "empty" } else { &tokens });
             let name = Markup(&place.name);
             writeln!(f, r#"<tr data-place="{id}"><th>{name}</th><td>{tokens}</td></tr>"#)?;
         }
-        close_table(f, (0..net.places.len()).filter(|id| !listed(id)).count(), "place")
+        close_table(f, places.iter().enumerate().filter(|row| !listed(row)).count(), "place")
     }
+}
+
+/// Without a count, only a net with no bindings to search for is sure to be quick to try.
+fn game(outcome: &Outcome) -> Option<Graph> {
+    let net = &outcome.net;
+    let is_small = match &outcome.size {
+        Some(size) => size.states <= MAX_MARKINGS.into(),
+        None => net.code.is_none() && net.transitions.iter().all(|it| it.variables.is_empty()),
+    };
+    is_small.then(|| Graph::explore(net)).flatten()
 }
 
 fn close_table(f: &mut Formatter, unlisted: usize, noun: &str) -> fmt::Result {
@@ -151,31 +219,32 @@ fn close_table(f: &mut Formatter, unlisted: usize, noun: &str) -> fmt::Result {
 impl Display for Stage<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         writeln!(f, r#"<section id="player">"#)?;
-        if self.runs.is_empty() {
-            writeln!(f, "<h2>Net</h2>")?
-        } else {
-            self.traces(f)?
+        let plays = !self.runs.is_empty() || self.graph.is_some();
+        if plays {
+            self.traces(f)?;
         }
-        let picture = NetPicture::new(self.net);
-        if let Err(cause) = &picture {
-            writeln!(f, r#"<p class="faint">This is a table, since {cause}.</p>"#)?;
+        writeln!(f, r#"<div id="stage">"#)?;
+        match &self.source {
+            Some(source) => writeln!(f, r#"<div id="source" class="pane">{source}</div>"#)?,
+            None => self.canvas(f)?,
         }
-        writeln!(f, r#"<div id="stage"><div id="canvas"><div id="picture">"#)?;
-        match &picture {
-            Ok(picture) => writeln!(f, "{picture}</div>{ZOOM_BUTTONS}")?,
-            Err(_) => self.transitions(f).and_then(|()| writeln!(f, "</div>"))?,
+        self.aside(f, plays)?;
+        writeln!(f, "</div>")?;
+        if self.source.is_some() {
+            writeln!(f, "<details><summary>The net that the program was compiled to</summary>")?;
+            self.canvas(f)?;
+            writeln!(f, "</details>")?;
         }
-        writeln!(f, "</div><aside>")?;
-        if !self.runs.is_empty() {
-            writeln!(f, r#"<h3 id="steps-title">Steps</h3><ol id="steps" class="pane"></ol>"#)?;
+        if let Some(picture) = self.graph.as_ref().and_then(|it| GraphPicture::new(self.net, it)) {
+            write!(f, r#"<div class="canvas"><div class="row bar"><h3>Reachability graph</h3>"#)?;
+            write!(f, r#"<span class="faint hint">Click a marking to go there.</span>"#)?;
+            writeln!(
+                f,
+                r#"{ZOOM_BUTTONS}</div><div id="graph" class="paper">{picture}</div></div>"#
+            )?;
         }
-        writeln!(f, r#"<h3>Marking</h3><div class="pane">"#)?;
-        self.marking(f)?;
-        writeln!(f, "</div></aside></div></section>")?;
-        writeln!(
-            f,
-            r#"<script id="runs" type="application/json">{}</script>"#,
-            self.recording.json()
-        )
+        writeln!(f, r#"<div id="menu" hidden></div></section>"#)?;
+        let data = self.recording.json(self.source.as_ref().map_or(&[], |source| &source.lines));
+        writeln!(f, r#"<script id="runs" type="application/json">{data}</script>"#)
     }
 }

@@ -12,6 +12,8 @@ pub const GUARD_COLUMNS: usize = 32;
 pub const ARC_COLUMNS: usize = 28;
 /// Between arcs that join the same two nodes.
 const ARC_SPACING: f64 = 22.0;
+/// While captions run into each other, the drawing is spread by this factor, at most so many times.
+const SPREAD: (f64, usize) = (1.15, 5);
 /// Sides for a node's caption, the best first.
 const SIDES: [(f64, f64); 8] =
     [(0., 1.), (0., -1.), (1., 0.), (-1., 0.), (1., 0.8), (-1., 0.8), (1., -0.8), (-1., -0.8)];
@@ -23,7 +25,7 @@ pub fn scene(net: &Net) -> Option<Scene<'_>> {
     let transitions = (0..net.transitions.len()).map(|id| {
         (Node::Transition(id), TRANSITION_SIZE, Caption::of_transition(net, id, GUARD_COLUMNS))
     });
-    let mut shapes: Vec<_> = (places.chain(transitions))
+    let shapes: Vec<_> = (places.chain(transitions))
         .map(|(node, size, caption)| Shape {
             node,
             area: Area { size, ..Area::default() },
@@ -35,23 +37,28 @@ pub fn scene(net: &Net) -> Option<Scene<'_>> {
         point(caption.x.max(PLACE_SIZE.x), caption.y + PLACE_SIZE.y + 44.0)
     };
     let arc_caption = |id, kind: &ArcKind| Caption::of_arc(net, id, kind, ARC_COLUMNS);
-    let layout = match Layout::from_editor(net) {
+    let mut layout = match Layout::from_editor(net) {
         Some(layout) => magnified(layout, net),
         None => Layout::layered(net, room, |id, kind| arc_caption(id, kind).area.size.x)?,
     };
-    for (shape, &centre) in shapes.iter_mut().zip(&layout.centres) {
-        shape.area.centre = centre;
-    }
-    let mut wires = Vec::new();
-    for (transition, id) in net.transitions.iter().zip(0..) {
-        for (at, arc) in transition.arcs.iter().enumerate() {
-            let points = route(net, &layout, id, at);
-            let caption = arc_caption(id, &arc.kind);
-            wires.push(Wire { transition: Some(id), kind: &arc.kind, points, caption });
+    let mut scene = Scene { shapes, wires: Vec::new() };
+    for _ in 0..=SPREAD.1 {
+        for (shape, &centre) in scene.shapes.iter_mut().zip(&layout.centres) {
+            shape.area.centre = centre;
         }
+        scene.wires.clear();
+        for (transition, id) in net.transitions.iter().zip(0..) {
+            for (at, arc) in transition.arcs.iter().enumerate() {
+                let (points, caption) = (route(net, &layout, id, at), arc_caption(id, &arc.kind));
+                scene.wires.push(Wire { transition: Some(id), kind: &arc.kind, points, caption });
+            }
+        }
+        if place_captions(&mut scene) {
+            break;
+        }
+        let points = layout.centres.iter_mut().chain(layout.bends.values_mut().flatten());
+        points.for_each(|point| *point = *point * SPREAD.0);
     }
-    let mut scene = Scene { shapes, wires };
-    place_captions(&mut scene);
     Some(scene)
 }
 
@@ -112,14 +119,15 @@ fn detour(from: Point, to: Point, centres: &[Point]) -> Point {
     })
 }
 
-pub fn place_captions(scene: &mut Scene) {
+/// Whether every caption found room where it covers no other, and no node.
+pub fn place_captions(scene: &mut Scene) -> bool {
     let mut ink = Ink::default();
-    scene.shapes.iter().for_each(|shape| ink.cover(shape.area, 12));
+    scene.shapes.iter().for_each(|shape| ink.cover(shape.area, Ink::SOLID));
     for ends in scene.wires.iter().flat_map(|wire| wire.points.windows(2)) {
         let samples = ((ends[1] - ends[0]).length() / Ink::CELL).clamp(1.0, 200.0);
         for sample in 0..samples as u32 {
             let centre = ends[0].towards(ends[1], f64::from(sample) / samples);
-            ink.cover(Area { centre, size: Point::default() }, 5);
+            ink.cover(Area { centre, size: Point::default() }, Ink::WIRE);
         }
     }
     for shape in &mut scene.shapes {
@@ -145,6 +153,7 @@ pub fn place_captions(scene: &mut Scene) {
         }
         wire.caption = ink.take_clearest(choices);
     }
+    !ink.collides
 }
 
 /// The point at this share of a wire's segments, and the direction across the wire there.
@@ -156,10 +165,17 @@ fn along(points: &[Point], share: f64) -> (Point, Point) {
 
 /// How much it would hurt to cover each cell of the plane.
 #[derive(Default)]
-struct Ink(HashMap<(i64, i64), u32>);
+struct Ink {
+    cells: HashMap<(i64, i64), u32>,
+    /// Whether some caption had to cover something solid.
+    collides: bool,
+}
 
 impl Ink {
     const CELL: f64 = 6.0;
+    /// Text stays readable over any number of wires, but not over a node or other text.
+    const WIRE: u32 = 5;
+    const SOLID: u32 = 1000;
 
     /// Those whose centres the area holds, and at least one.
     fn cells(area: Area) -> impl Iterator<Item = (i64, i64)> {
@@ -172,15 +188,22 @@ impl Ink {
     }
 
     fn cover(&mut self, area: Area, weight: u32) {
-        Self::cells(area).for_each(|cell| *self.0.entry(cell).or_default() += weight);
+        Self::cells(area).for_each(|cell| *self.cells.entry(cell).or_default() += weight);
     }
 
     /// Of two that cover nearly as much, the earlier.
     fn take_clearest(&mut self, mut choices: Vec<Caption>) -> Caption {
-        let covered = |area| Self::cells(area).filter_map(|cell| self.0.get(&cell)).sum::<u32>();
+        let covered =
+            |area| Self::cells(area).filter_map(|cell| self.cells.get(&cell)).sum::<u32>();
         let best = (0..choices.len()).min_by_key(|&at| covered(choices[at].area) as usize + at);
         let caption = choices.swap_remove(best.unwrap_or(0));
-        self.cover(caption.area, 8);
+        let is_solid = |cell| self.cells.get(&cell).is_some_and(|&ink| ink >= Self::SOLID);
+        self.collides |= Self::cells(caption.area).any(is_solid);
+        // With a margin, so that two captions do not read as one.
+        self.cover(
+            Area { size: caption.area.size + point(Self::CELL, 0.0), ..caption.area },
+            Self::SOLID,
+        );
         caption
     }
 }

@@ -1,4 +1,4 @@
-//! Pictures of nets and of decision diagrams.
+//! Pictures of nets, of their markings and of decision diagrams.
 
 mod dot;
 mod geometry;
@@ -7,11 +7,13 @@ pub mod inscription;
 mod ladder;
 mod layers;
 mod layout;
+mod markings;
 mod pages;
 mod scene;
 mod svg;
 
 pub use dot::{DiagramDot, NetDot};
 pub use layout::place_nodes;
+pub use markings::GraphPicture;
 pub use scene::{COLOURS_LENGTH, shortened, text_width};
 pub use svg::NetPicture;

@@ -87,8 +87,8 @@ impl Caption {
             caption.whole.extend((style != Style::Colours).then_some(text));
         }
         let width = |(style, line): &(Style, String)| match style {
-            Style::Name => text_width(line) * 1.1,
-            Style::Colours => text_width(line).max(8.0 * LETTER_WIDTH),
+            Style::Name => text_width(line) * 1.15,
+            Style::Colours => text_width(line).max(10.0 * LETTER_WIDTH) * 1.1,
             Style::Note | Style::Term => text_width(line),
         };
         let width = caption.lines.iter().map(width).fold(0.0, f64::max);

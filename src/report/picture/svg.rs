@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::geometry::Point;
+use super::geometry::{Area, Point};
 use super::scene::{Align, Caption, LINE_HEIGHT, Node, Scene, Shape, Style, Wire};
 use super::{graph, ladder, layout, pages};
 use crate::net::{ArcKind, Net, Tokens};
@@ -80,14 +80,7 @@ impl<'a> NetPicture<'a> {
 
 impl Display for NetPicture<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let bounds = self.scene.bounds();
-        let (Point { x, y }, Point { x: width, y: height }) = (bounds.top_left(), bounds.size);
-        let size = format!(r#"width="{width:.0}" height="{height:.0}""#);
-        write!(f, r#"<svg xmlns="http://www.w3.org/2000/svg" class="net" role="img" {size} "#)?;
-        writeln!(f, r#"viewBox="{x:.0} {y:.0} {width:.0} {height:.0}">"#)?;
-        writeln!(f, "<title>{}</title>", Markup(&self.net.name))?;
-        writeln!(f, "<style>\n{}</style>\n{MARKERS}", include_str!("picture.css"))?;
-        writeln!(f, r#"<rect class="paper" x="{x:.0}" y="{y:.0}" {size}/>"#)?;
+        open_svg(f, &self.net.name, self.scene.bounds())?;
         self.scene.wires.iter().try_for_each(|wire| line(f, wire))?;
         for wire in self.scene.wires.iter().filter(|wire| !wire.caption.lines.is_empty()) {
             write!(f, r#"<g class="inscription"{}>"#, owner(wire))?;
@@ -96,6 +89,36 @@ impl Display for NetPicture<'_> {
         }
         self.scene.shapes.iter().try_for_each(|shape| self.shape(f, shape))?;
         writeln!(f, "</svg>")
+    }
+}
+
+/// Begins a picture on white paper, with our styles and arrowheads.
+pub fn open_svg(f: &mut Formatter, title: &str, bounds: Area) -> fmt::Result {
+    let (Point { x, y }, Point { x: width, y: height }) = (bounds.top_left(), bounds.size);
+    let size = format!(r#"width="{width:.0}" height="{height:.0}""#);
+    write!(f, r#"<svg xmlns="http://www.w3.org/2000/svg" class="net" role="img" {size} "#)?;
+    writeln!(f, r#"viewBox="{x:.0} {y:.0} {width:.0} {height:.0}">"#)?;
+    writeln!(f, "<title>{}</title>", Markup(title))?;
+    writeln!(f, "<style>\n{}</style>\n{MARKERS}", include_str!("picture.css"))?;
+    writeln!(f, r#"<rect class="paper" x="{x:.0}" y="{y:.0}" {size}/>"#)
+}
+
+/// Displays as the data of a path through the points, which begins to curve so far from a corner.
+pub struct Route<'a>(pub &'a [Point], pub f64);
+
+impl Display for Route<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let &Self(points, corner) = self;
+        let pair = |Point { x, y }| format!("{x:.1} {y:.1}");
+        write!(f, "M{}", pair(points[0]))?;
+        for around in points.windows(3) {
+            let near = |other: Point| {
+                let most = if points.len() == 3 { 0.9 } else { 0.5 };
+                around[1].towards(other, (corner / (other - around[1]).length()).min(most))
+            };
+            write!(f, "L{}Q{} {}", pair(near(around[0])), pair(around[1]), pair(near(around[2])))?;
+        }
+        write!(f, "L{}", pair(points[points.len() - 1]))
     }
 }
 
@@ -124,17 +147,8 @@ fn line(f: &mut Formatter, wire: &Wire) -> fmt::Result {
     if into_place {
         points.reverse();
     }
-    let pair = |Point { x, y }| format!("{x:.1} {y:.1}");
     write!(f, r#"<path class="arc {class}"{} "#, owner(wire))?;
-    write!(f, r#"marker-end="url(#{marker})" d="M{}"#, pair(points[0]))?;
-    for around in points.windows(3) {
-        let near = |other: Point| {
-            let most = if points.len() == 3 { 0.9 } else { 0.5 };
-            around[1].towards(other, (CORNER / (other - around[1]).length()).min(most))
-        };
-        write!(f, "L{}Q{} {}", pair(near(around[0])), pair(around[1]), pair(near(around[2])))?;
-    }
-    writeln!(f, r#"L{}"/>"#, pair(points[points.len() - 1]))
+    writeln!(f, r#"marker-end="url(#{marker})" d="{}"/>"#, Route(&points, CORNER))
 }
 
 fn caption(f: &mut Formatter, caption: &Caption) -> fmt::Result {
