@@ -154,8 +154,17 @@ fn the_standard_report_is_read_as_values() -> Result<(), Error> {
     let run = report.verdict("deadlock_free").unwrap().trace().unwrap();
     assert!(run.is_shortest() && run.ends_in_deadlock());
     assert!(run.markings().nth(5).unwrap().enabled(&Limits::default())?.is_empty());
-    assert!(report.to_string().starts_with("philosophers: 243 reachable markings\n\nDeadlock"));
+    assert!(report.to_string().starts_with("philosophers-5: 243 reachable markings\n\nDeadlock"));
     assert!(report.html()?.contains("243 markings"));
+    Ok(())
+}
+
+#[test]
+fn verdicts_that_are_told_together_keep_their_order() -> Result<(), Error> {
+    let questions = Questions::default().file("nets/mutex.ctl");
+    let text = Net::load(MUTEX)?.check(&questions, &Limits::default())?.to_string();
+    let verdicts: Vec<_> = text.lines().skip(2).take(3).map(|line| &line[..16]).collect();
+    assert_eq!(verdicts, ["fails  exclusion", "fails  no_starva", "holds  no_deadlo"]);
     Ok(())
 }
 

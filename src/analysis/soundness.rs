@@ -45,8 +45,10 @@ impl<'a> Judge<'a> {
         let ask =
             |it: &Property| ledger.pose(Question::Holds(it.clone()), Need::Required, effort.traces);
         let questions = properties.each_ref().map(ask);
-        let statements =
-            ["every case can still come to its end", "a case that ends leaves no token behind"];
+        let statements = [
+            "every case must be able to come to its end",
+            "a case that ends must leave no token behind",
+        ];
         let open = |at: usize| Verdict::open(&properties[at].name, statements[at], Origin::Survey);
         let (workflow, conditions) = (workflow.clone(), [OPTION, PROPER].map(open));
         let found = Soundness { workflow, conditions, gets_stuck: None };

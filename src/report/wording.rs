@@ -94,9 +94,18 @@ pub fn firing(net: &Net, step: &Step) -> String {
     if binding.is_empty() { name.clone() } else { format!("{name}: {binding}") }
 }
 
-/// What decided a question, as in "by random walk".
+/// What decided a question, as in "by a random walk".
 pub fn technique(Technique(words): Technique) -> String {
-    format!("by {}", words.to_lowercase().replace(' ', ", ").replace('_', " "))
+    let plain = |word: &str| match word {
+        "INITIAL_MARKING" => "the formula and the initial marking".into(),
+        "RANDOM_WALK" => "a random walk".into(),
+        "PARIKH_WALK" => "a guided walk".into(),
+        "STUBBORN_SETS" => "a search that skips reorderings".into(),
+        "STATE_EQUATION" => "the state equation".into(),
+        "SELF_COVERING_RUN" => "a run that adds tokens".into(),
+        _ => word.to_lowercase().replace('_', " "),
+    };
+    format!("by {}", words.split(' ').map(plain).collect::<Vec<String>>().join(" and "))
 }
 
 /// The first few, and the number of the rest.

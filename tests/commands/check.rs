@@ -5,17 +5,27 @@ use serde_json::json;
 use super::*;
 
 #[test]
-fn verdicts_keep_their_order_and_set_the_status() {
+fn verdicts_are_told_once_and_set_the_status() {
     let text = run(&["check", MUTEX, "nets/mutex.ctl", "--no-trace"]).text(1);
-    let verdicts: Vec<_> = text.lines().skip(2).take(3).map(|line| &line[..16]).collect();
-    assert_eq!(verdicts, ["fails  exclusion", "fails  no_starva", "holds  no_deadlo"]);
+    // Their order is fixed only if they are told together, which a test cannot count on.
+    for verdict in ["fails  exclusion ", "fails  no_starvation ", "holds  no_deadlock "] {
+        assert_eq!(text.matches(verdict).count(), 1, "{text}");
+    }
     assert!(!text.contains("Counterexample") && text.contains("1 holds, 2 fail"), "{text}");
 
-    let result =
-        run(&["check", MUTEX, "--ctl", "ok: AG !deadlock", "--ctl=true", "--json"]).json(0);
+    let result = run(&[
+        "check",
+        MUTEX,
+        "--ctl",
+        "ok: AG !deadlock",
+        "--ctl=true",
+        "--engine=saturation",
+        "--json",
+    ])
+    .json(0);
     assert_eq!((&result["format_version"], &result["states"]), (&json!(1), &json!("32")));
     let expected = json!({"name": "ok", "formula": "AG !deadlock", "holds": true,
-                          "vacuous": false, "no_single_run": true});
+                          "technique": "DECISION_DIAGRAMS", "vacuous": false, "no_single_run": true});
     assert_eq!(result["properties"][0], expected);
     assert_eq!(result["properties"][1]["name"], "true");
 }
@@ -83,7 +93,10 @@ fn vacuity_names_the_idle_part_and_leaves_the_status() {
     }
     let file = "let crowd = tokens(Eat) > 5\nlet rule = crowd -> deadlock\nok: AG rule";
     let text = feed(file, &["check", PHILOSOPHERS, "-"]).text(0);
-    assert!(text.contains("ok is vacuous") && text.contains("premise `crowd` is false"), "{text}");
+    assert!(
+        text.contains("ok is vacuous") && text.contains("premise `crowd` is never true"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -152,7 +165,7 @@ fn bad_input_is_refused_with_its_cause() {
 #[test]
 fn what_is_given_in_the_wrong_place_is_named() {
     assert!(run(&["check", MUTEX, "nets/alarm/alarm.st"]).refusal().contains("takes one net"));
-    assert!(run(&["check", MUTEX, "--ctl=fair true"]).refusal().contains("in a .ctl file"));
+    assert!(run(&["check", MUTEX, "--ctl=fair true"]).refusal().contains("belongs in a file"));
     assert!(feed(COUNTER, &["check", "-", "-"]).refusal().contains("one file only"));
     assert!(run(&["mcc", "StateSpace", MUTEX]).refusal().contains("takes the folder"));
     let matrix = "--matrix=nets/interlock-3x2/matrix.csv";

@@ -60,6 +60,7 @@ fn a_controller_has_its_matrix_and_a_timing_diagram_with_the_wait_folded() {
     assert_eq!(value(&mut browser, "phase_shown"), "waiting");
     browser.click(".column.folded");
     assert!(browser.texts("#status")[0].contains("scan 301"));
+    assert!(browser.texts("#source .taken").concat().contains("waiting"));
     assert!(browser.texts("#marking td").contains(&"301".into()));
     assert_eq!(
         (value(&mut browser, "request"), value(&mut browser, "pump")),

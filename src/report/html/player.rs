@@ -31,6 +31,9 @@ struct Move {
     /// Those that end within it.
     scans: usize,
     changes: Vec<Change>,
+    /// Of a folded stretch of scans: the transitions of the last one.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    last_scan: Vec<TransitionId>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Serialize)]
@@ -85,6 +88,10 @@ impl<'a> Recording<'a> {
                     return;
                 }
                 current.firing = Some(firing(net, step));
+            } else if current.scans > 0 {
+                let earlier = trace.steps[..taken - 1].iter().rev().map(|step| step.transition);
+                current.last_scan.push(step.transition);
+                current.last_scan.extend(earlier.take_while(|&it| !net.ends_scan(it)));
             }
             for place in std::mem::take(&mut touched) {
                 current.changes.extend(changes(net, place, &shown[place], &marking[place]));
@@ -113,7 +120,16 @@ impl<'a> Recording<'a> {
                     touched.iter().flat_map(|&id| changes(net, id, &before[id], &after[id]));
                 let (firing, scans) =
                     (Some(firing(net, step)), net.ends_scan(step.transition).into());
-                [self.number(Move { firing, steps: 1, scans, changes: changes.collect() }), *target]
+                [
+                    self.number(Move {
+                        firing,
+                        steps: 1,
+                        scans,
+                        changes: changes.collect(),
+                        last_scan: Vec::new(),
+                    }),
+                    *target,
+                ]
             });
             let edges = edges.collect();
             self.graph.push(edges);

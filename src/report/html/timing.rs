@@ -100,7 +100,7 @@ impl Timing<'_> {
     /// The x at which each column starts, and at which the last ends.
     fn edges(&self) -> Vec<f64> {
         let width = |column: &Column| if column.scans.len() > 1 { FOLD_WIDTH } else { SCAN_WIDTH };
-        let stretch = (FULL_WIDTH / self.columns.iter().map(width).sum::<f64>()).clamp(1.0, 3.0);
+        let stretch = (FULL_WIDTH / self.columns.iter().map(width).sum::<f64>()).clamp(1.0, 1.5);
         let mut edges = vec![0.0];
         for column in self.columns {
             edges.push(edges[edges.len() - 1] + (width(column) * stretch).floor());

@@ -63,7 +63,8 @@ function setUpZoom(svg) {
 
 /** Marks the lines that the scan around this position takes, and those of the step before it. */
 function showLines(moves, at) {
-  const lines = (some) => some.flatMap((move) => data.lines[move.transition] ?? []);
+  const fired = (move) => move.last_scan ?? [move.transition];
+  const lines = (some) => some.flatMap(fired).flatMap((transition) => data.lines[transition] ?? []);
   const rows = (numbers) => numbers.map((line) => document.querySelector(`[data-line="${line}"]`));
   let [first, end] = [at, at];
   if (at > 0) {
@@ -71,9 +72,9 @@ function showLines(moves, at) {
     while (end < moves.length && moves[end - 1].scans === 0) end += 1;
   }
   mark("taken", rows(lines(moves.slice(first, end))));
-  const now = rows(lines(moves.slice(Math.max(0, at - 1), at)));
+  const now = rows(data.lines[moves[at - 1]?.transition] ?? []);
   mark("running", now);
-  reveal(byId("source"), now.at(-1)?.firstElementChild);
+  reveal(byId("source"), (now.at(-1) ?? all(".taken")[0] ?? all(".reading")[0])?.closest("div"));
 }
 
 /** The tokens, after these moves, of each place that some trace changes. */

@@ -201,7 +201,7 @@ impl Ink {
         self.collides |= Self::cells(caption.area).any(is_solid);
         // With a margin, so that two captions do not read as one.
         self.cover(
-            Area { size: caption.area.size + point(Self::CELL, 0.0), ..caption.area },
+            Area { size: caption.area.size + point(2.0 * Self::CELL, 0.0), ..caption.area },
             Self::SOLID,
         );
         caption

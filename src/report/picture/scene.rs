@@ -87,7 +87,7 @@ impl Caption {
             caption.whole.extend((style != Style::Colours).then_some(text));
         }
         let width = |(style, line): &(Style, String)| match style {
-            Style::Name => text_width(line) * 1.15,
+            Style::Name => text_width(line) * 1.22,
             Style::Colours => text_width(line).max(10.0 * LETTER_WIDTH) * 1.1,
             Style::Note | Style::Term => text_width(line),
         };
