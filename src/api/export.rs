@@ -2,11 +2,15 @@
 
 use super::limits::Limits;
 use super::net::Net;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
+use crate::base::meter::Meter;
+use crate::base::settings::Settings;
 use crate::front::model::Model;
 use crate::front::naming::SharedNames;
 use crate::front::pnml;
 use crate::net;
+use crate::portfolio::lowering;
 use crate::report::picture::{NetDot, NetPicture, place_nodes};
 use crate::report::{Outcome, Task};
 
@@ -45,7 +49,7 @@ impl Net {
         let plain = |text| Export { text, warnings: Vec::new() };
         match format {
             Format::Pnml => {
-                let mut net = self.with_given_names();
+                let mut net = self.with_terms(&journal.budget)?;
                 place_nodes(&mut net);
                 pnml::write(&net).map(|it| Export { text: it.text, warnings: it.warnings })
             }
@@ -63,7 +67,7 @@ impl Net {
     /// If a limit is reached, or the result would be too large.
     pub fn unfold(&self, limits: &Limits) -> Result<Self> {
         let journal = limits.journal(Outcome::new(&self.model, Task::Other));
-        let mut net = self.with_given_names().unfold(&journal.budget)?;
+        let mut net = self.with_terms(&journal.budget)?.unfold(&journal.budget)?;
         let shared_names = SharedNames::tell_apart(&mut net);
         // A matrix, final markings and a source's lines all speak of the folded net's nodes.
         let Model { editor, warnings, assumptions, inputs, .. } = Model::clone(&self.model);
@@ -79,9 +83,13 @@ impl Net {
         }))
     }
 
-    fn with_given_names(&self) -> net::Net {
+    /// With the names that its file gave, and with terms in place of any code.
+    fn with_terms(&self, budget: &Budget) -> Result<net::Net> {
         let mut net = net::Net::clone(&self.model.net);
         self.model.shared_names.restore(&mut net);
-        net
+        if net.code.is_none() {
+            return Ok(net);
+        }
+        lowering::for_export(&net, &Settings::default(), &mut Meter::new(budget))
     }
 }

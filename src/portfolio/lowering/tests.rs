@@ -12,11 +12,12 @@ use crate::net::{Marking, TransitionId};
 use crate::oracle::graph::Graph;
 
 const DECLARATIONS: &str =
-    "colset D = index d with 1..3; colset DS = product D * SMALL; var p, q : D;
+    "colset D = index d with 1..3; colset DS = product D * SMALL; var p, q : D; var w : DS;
     fun next (d i) = d (i mod 3 + 1);";
 const PLACES: &str = "place Fuel UNIT 3 | place N INT 1`0++1`5 | place L INTS [] | place Ds D D.all() \
     | place Pairs DS | place S SMALL 0";
-const TRANSITIONS: [&str; 11] = [
+const TRANSITIONS: [&str; 12] = [
+    "cond #2 w < 2 | PtoT Pairs w | TtoP Ds next (#1 w)",
     "PtoT Fuel | PtoT N x | TtoP N x * 2 - 1",
     "PtoT Fuel | PtoT L l | BOTHDIR N x | TtoP L x :: l",
     "PtoT L x :: l | TtoP L l | TtoP N if x > 0 then 1`x else empty",

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::base::stack::with_stack;
-use crate::net::{Colour, Comparison, Expr, Variable};
+use crate::net::{BOOL, Colour, Comparison, Expr, Variable};
 
 /// The bindings are sorted and differ. The guard uses every variable.
 pub fn guard(variables: &[Variable], bindings: &[&[Colour]]) -> Expr {
@@ -30,6 +30,9 @@ fn from_variable(at: usize, variables: &[Variable], bindings: &[&[Colour]]) -> E
         Expr::compare(comparison, Expr::Variable(at), Expr::Colour(variable.sort, colour))
     };
     let between = |run: &[Colour]| match *run {
+        [_, _] if variable.sort == BOOL => {
+            Expr::compare(Comparison::Equal, Expr::Variable(at), Expr::Variable(at))
+        }
         [first, .., last] => {
             Expr::And(vec![compare(Comparison::AtLeast, first), compare(Comparison::AtMost, last)])
         }

@@ -12,8 +12,8 @@ use super::{Row, Table};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 use crate::net::{
-    Arc, ArcKind, Bag, Colour, Comparison, Constant, Expr, Flow, Multiset, Net, PlaceId, SortId,
-    SortKind, Sorts, Transition, Variable,
+    Arc, ArcKind, BOOL, Bag, Colour, Comparison, Constant, Expr, Flow, Multiset, Net, PlaceId,
+    SortId, SortKind, Sorts, Transition, Variable,
 };
 
 /// A range with more colours is cut down to those that are used. No part of a product has more.
@@ -84,6 +84,8 @@ impl Table {
                 used[sort].insert(colour);
             }
         }
+        let has_variable =
+            |sort| net.transitions.iter().flat_map(|it| &it.variables).any(|it| it.sort == sort);
         let (mut sorts, mut renumbering) = (Sorts::default(), Renumbering::new());
         for ((id, sort), used) in net.sorts.iter().zip(used) {
             let first = used.first().copied().unwrap_or(0.clamp(sort.first(), sort.last()));
@@ -94,6 +96,13 @@ impl Table {
                     let constants = names.map(|name| Constant { id: name.clone(), name }).collect();
                     renumbering.insert(id, used.into_iter().collect());
                     SortKind::Enumeration(constants)
+                }
+                // Guards put the colours of variables in order, and in PNML tuples have none.
+                SortKind::Product(_) if numbering == Numbering::Dense && has_variable(id) => {
+                    let names = sort.colours().map(|colour| net.sorts.colour_name(id, colour));
+                    SortKind::Enumeration(
+                        names.map(|name| Constant { id: name.clone(), name }).collect(),
+                    )
                 }
                 SortKind::Open => hull,
                 SortKind::Range { .. } if sort.size() > WIDE_RANGE => hull,
@@ -242,7 +251,10 @@ impl Function<'_> {
             let inner = Box::new(self.tree(cases, &variables[depth..])?);
             Some(Bag::Scale(Expr::compare(comparison, Expr::Variable(at), pivot), inner))
         };
-        let halves = [(Comparison::Less, below), (Comparison::AtLeast, above)];
+        let halves = match self.variables[at].sort {
+            BOOL => [(Comparison::Unequal, below), (Comparison::Equal, above)],
+            _ => [(Comparison::Less, below), (Comparison::AtLeast, above)],
+        };
         let mut halves: Vec<_> = halves.into_iter().filter_map(half).collect();
         if halves.len() > 1 { Some(Bag::Sum(halves)) } else { halves.pop() }
     }

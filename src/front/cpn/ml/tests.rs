@@ -145,7 +145,7 @@ fn a_bad_declaration_matters_only_where_it_is_used() {
         ("old = 1", "syntax error"),
         ("broken 1", "in `fun broken x"),
         ("step \"\" = 1", "`step` cannot be used: `TextIO` does I/O"),
-        ("S.bad 1", "expected `string * string`, found `string * int`"),
+        ("S.bad 1", "expected `string * string`, found `'a * int`"),
         ("(fn A => true) 1", "the type `missing`"),
         ("raises", "the exception `Empty`"),
         ("lost", "there is no such file"),

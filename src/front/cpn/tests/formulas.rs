@@ -34,7 +34,7 @@ fn colours_are_written_as_in_ml_and_printed_so() {
         ("tokens(L) = 1", "several places are named `L`"),
         ("Top.L < [1]", "only be compared by `=` and `!=`"),
         ("Top.L = [true]", "type error"),
-        ("Top.L = Text", "error"),
+        ("Top.L = Text", "expected a colour of `INTS`"),
         ("tokens(Ds, (d(3), true)) = 0", "`d(3)` is no colour of `D`"),
         ("exists x in INTS: true", "cannot be listed"),
         ("Top.L = [1", "closing bracket"),

@@ -209,9 +209,18 @@ impl<'w, 'a> TermWriter<'w, 'a> {
                 )
             }
             colour => {
-                self.extensions.insert(Extension::Arithmetic);
-                let range = self.sort_of(colour).filter(|&sort| self.is_range(sort));
-                self.colour(colour, range.ok_or(fmt::Error)?)
+                let sort = self.sort_of(colour).ok_or(fmt::Error)?;
+                if self.is_range(sort) {
+                    self.extensions.insert(Extension::Arithmetic);
+                    return self.colour(colour, sort);
+                }
+                // Any other colour stands for its rank, which a multiset of constants can tell.
+                let ranks = self.sorts[sort].colours().map(|it| (it, it as u64)).collect();
+                let ranks = Bag::constant(sort, &ranks);
+                self.apply(
+                    "cardinalityof",
+                    [Operand::Bag(&ranks, sort), Operand::Colour(colour, sort)],
+                )
             }
         }
     }

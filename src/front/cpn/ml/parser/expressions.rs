@@ -1,7 +1,9 @@
 //! Expressions and patterns. Derived forms are spelled out, and time delays are dropped.
 
 use super::super::lexer::Kind;
-use super::super::syntax::{Declaration, Declares, Expr, Form, Result, Rule, fault, label_order};
+use super::super::syntax::{
+    Declaration, Declares, Expr, Form, Result, Rule, Type, fault, label_order,
+};
 use super::Parser;
 
 /// A longer run of `++` is grouped as a balanced tree, so that a large marking is not deep.
@@ -60,7 +62,13 @@ impl Parser<'_> {
             return Ok(left);
         }
         let falsity = Expr::name(left.at, "false");
-        Ok(choice(left, self.nested(Self::conjunction)?, falsity))
+        let right = self.nested(Self::conjunction)?;
+        let truth_value = Type::Named { at: right.at, name: "bool".into(), arguments: Vec::new() };
+        Ok(choice(
+            left,
+            Expr { at: right.at, form: Form::Typed(Box::new(right), truth_value) },
+            falsity,
+        ))
     }
 
     fn operand(&mut self) -> Result<Expr> {
