@@ -240,10 +240,11 @@ impl<'a> Elaborator<'a> {
             return Ok(product(&left, &right));
         }
         if is_wide {
-            // The factor with the fewer values keeps them, as far as the root of the limit.
+            // A constant stays whole. Else the smaller factor does, up to the root of the limit.
             let size = |term: &Expr| self.known(term).high.max(-self.known(term).low);
+            let rank = |term: &Expr| (!matches!(term, Expr::Number(_)), size(term));
             let (mut less, more) =
-                if size(&left) <= size(&right) { (left, right) } else { (right, left) };
+                if rank(&left) <= rank(&right) { (left, right) } else { (right, left) };
             let mut most = size(&less);
             if most > 1 << 29 && !matches!(less, Expr::Number(_)) {
                 (less, most) = (self.clipped(at, Value { term: less, of }, 1 << 29)?, 1 << 29);

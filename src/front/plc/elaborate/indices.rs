@@ -3,7 +3,6 @@
 use super::initials::length;
 use super::objects::{Object, ScopeId};
 use super::pass::{Elaborator, Result};
-use crate::front::plc::facts::overlap;
 use crate::front::plc::program::{Type, Width};
 use crate::front::plc::syntax::{Cause, Expression};
 use crate::front::plc::term::{self, TRUE};
@@ -77,7 +76,9 @@ impl<'a> Elaborator<'a> {
         let text = format!("an index is outside {}..{}", bounds.low, bounds.high);
         self.fail_if(at, ("index", text), &term::and([matters, outside]))?;
 
-        let values = overlap(self.known(&index), bounds).unwrap_or(Interval::point(bounds.low));
+        let Interval { low, high } = self.known(&index);
+        let [low, high] = [low, high].map(|end| end.clamp(bounds.low, bounds.high));
+        let values = Interval { low, high };
         self.wants_bounds |= values.low < values.high;
         let way = |value: i64| {
             let comparison = match (value == values.low, value == values.high) {

@@ -31,7 +31,8 @@ fn compile(folder: &str, program: &str, settings: &str, matrix: Option<&Source>)
     let mut sources = super::sources(program);
     sources.options.constants = settings;
     let controller = sources.compile(matrix, &Budget::unlimited()).unwrap();
-    assert_eq!(controller.warnings, [""; 0]);
+    // One of the faults that are planted in an interlock is a variable that nothing assigns.
+    assert!(controller.warnings.iter().all(|warning| warning.contains("constant: `spare`;")));
     controller
 }
 

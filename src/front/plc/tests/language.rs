@@ -67,7 +67,6 @@ fn literals_comments_and_free_words_are_understood() {
     );
     assert_eq!(values(&controller.net, "exit"), [-2, 10]);
     assert_eq!(values(&controller.net, "end_switch"), [0, 1]);
-    assert!(controller.warnings.is_empty());
 }
 
 #[test]
@@ -241,6 +240,7 @@ fn what_is_doubtful_gets_a_warning() {
         [
             "p.st:1: `t` is never called",
             "p.st:2: 40000 does not fit a controller's INT",
+            "p.st: `p` has no input, so it has only one run",
             "p.st: no CONFIGURATION gives the scan time; traces assume 100ms"
         ]
     );

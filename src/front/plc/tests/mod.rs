@@ -1,6 +1,7 @@
 //! Tests of the compiler and of matrices, and what they share.
 
 mod arithmetic;
+mod behaviour;
 mod case_studies;
 mod generator;
 mod graph;
@@ -8,12 +9,14 @@ mod interpreter;
 mod language;
 mod matrices;
 mod model;
+mod packaging;
 mod random;
 mod refusals;
+mod runs;
 
 use std::sync::Arc;
 
-use super::{Controller, Sources};
+use super::{Controller, Sources, simulate};
 use crate::analysis::MatrixChecker;
 use crate::base::budget::Budget;
 use crate::base::error::{ErrorKind, Result};
@@ -41,6 +44,29 @@ fn refusal(compiled: Result<Controller>) -> String {
 
 fn sources(file: Source) -> Sources {
     Sources { files: vec![file], is_folder: false, options: Options::default() }
+}
+
+/// Files by their names and texts. A scan takes 100 ms.
+fn project(files: &[(&str, &str)]) -> Sources {
+    let files = files.iter().map(|&(name, text)| Source::new(name, text)).collect();
+    let mut sources = Sources { files, is_folder: false, options: Options::default() };
+    sources.options.program.scan_time = Some(std::time::Duration::from_millis(100));
+    sources
+}
+
+/// Simulates a table whose rows have blanks between them. The result has that form too, and ends
+/// with the fault if there is one.
+fn play(sources: &Sources, table: &str, shown: &[&str]) -> String {
+    let (budget, table) = (Budget::unlimited(), Source::new("t.csv", table.replace(' ', "\n")));
+    let net = sources.compile(None, &budget).unwrap_or_else(|error| panic!("{error}")).net;
+    let shown: Vec<_> = shown.iter().map(|&name| name.into()).collect();
+    let played = simulate((&net, Some(sources)), &table, &shown, false, &budget).unwrap();
+    let rows = [&played.columns].into_iter().chain(&played.rows).map(|row| row.join(","));
+    rows.chain(played.fault).collect::<Vec<_>>().join(" ")
+}
+
+fn run(program: &str, table: &str, shown: &[&str]) -> String {
+    play(&project(&[("p.st", &file("", program))]), table, shown)
 }
 
 fn compile_with(

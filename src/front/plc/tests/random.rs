@@ -22,7 +22,7 @@ use crate::net::{BOOL, Comparison, Net};
 const MAX_STATES: usize = 150;
 
 /// Shows the program if a check on it fails.
-struct Shown(String);
+pub struct Shown(pub String);
 
 impl Drop for Shown {
     fn drop(&mut self) {
@@ -32,16 +32,20 @@ impl Drop for Shown {
     }
 }
 
-/// Checks so many programs that have few states, or `PETRICHROMA_ROUNDS` times as many.
+/// So many, or `PETRICHROMA_ROUNDS` times as many.
+pub fn rounds(count: usize) -> usize {
+    count * std::env::var("PETRICHROMA_ROUNDS").map_or(1, |text| text.parse().unwrap())
+}
+
+/// Checks so many programs that have few states.
 fn for_programs(first_seed: u64, count: usize, mut check: impl FnMut(&Model, &Graph, &mut Rng)) {
-    let factor = std::env::var("PETRICHROMA_ROUNDS").map_or(1, |text| text.parse().unwrap());
     let small = (first_seed..).filter_map(|seed| {
         let mut rng = Rng::with_seed(seed);
         let model = generator::model(&mut rng);
         let graph = Graph::explore(initial_state(&model), MAX_STATES, |s| successors(&model, s))?;
         Some((seed, model, graph, rng))
     });
-    for (seed, model, graph, mut rng) in small.take(count * factor) {
+    for (seed, model, graph, mut rng) in small.take(rounds(count)) {
         let _shown = Shown(format!("seed {seed}:\n{}", model.text()));
         check(&model, &graph, &mut rng);
     }
@@ -51,7 +55,7 @@ fn net_of(model: &Model) -> Arc<Net> {
     compile_with(&model.text(), &[], None).unwrap().net
 }
 
-fn random_settings(rng: &mut Rng) -> Settings {
+pub fn random_settings(rng: &mut Rng) -> Settings {
     let mut settings = Settings { threads: 1, ..Settings::default() };
     if rng.bool() {
         settings.tuning.undivided_colours = rng.u64(1..=3);
@@ -59,7 +63,7 @@ fn random_settings(rng: &mut Rng) -> Settings {
     settings
 }
 
-fn assert_overflow(net: &Net, error: &Error) {
+pub fn assert_overflow(net: &Net, error: &Error) {
     assert_eq!(error.kind(), ErrorKind::Overflow, "{error}");
     let trace = error.trace().unwrap();
     trace.replay(net, |_, _| {}).unwrap();

@@ -10,88 +10,88 @@ const UNITS: &str = "TYPE Level : (low, high); Gear : (low, top); END_TYPE \
     FUNCTION_BLOCK Pass VAR_INPUT x : BOOL; wait : TIME; END_VAR VAR_OUTPUT y : BOOL; END_VAR \
     y := x; END_FUNCTION_BLOCK";
 const VARIABLES: &str = "VAR_INPUT start : BOOL; END_VAR VAR CONSTANT TOP : INT (0..5) := 3; \
-    END_VAR VAR b : BOOL; n : INT (0..3); l : Level; t : TON; c : CTU; p : Pass; END_VAR";
+    END_VAR VAR b : BOOL; n : INT (0..3); l : Level; t : TON; c : CTU; p : Pass; \
+    r : REAL; w : LWORD; row : ARRAY [1..2] OF INT; text : STRING; END_VAR";
 
 /// Each line of the table is a piece of text and a part of its message.
 fn assert_refused(table: &str, line: usize, whole: impl Fn(&str) -> String) {
+    let mut wrong = String::new();
     for row in table.trim().lines() {
         let (piece, cause) = row.trim().split_once(" ==> ").unwrap();
-        let message = refusal(compile_with(&whole(piece), &[], None));
+        let compiled = compile_with(&whole(piece), &[], None);
+        let message = if compiled.is_ok() { "no error".into() } else { refusal(compiled) };
+
         let is_right = message.starts_with(&format!("p.st:{line}:")) && message.contains(cause);
-        assert!(is_right, "{piece} gives {message}");
+        wrong.extend((!is_right).then(|| format!("{piece} gives {message}\n")));
     }
+    assert!(wrong.is_empty(), "{wrong}");
 }
 
 #[test]
 fn bad_statements_are_refused() {
     let table = "
-        WHILE (b) DO b := FALSE; END_WHILE; ==> WHILE loops are not supported
-        FOR n := 0 TO 3 DO ; END_FOR; ==> FOR loops are not supported
-        REPEAT b := FALSE; UNTIL b END_REPEAT; ==> REPEAT loops are not supported
-        RETURN; ==> RETURN
+        EXIT; ==> stands outside any loop
+        FOR b := 0 TO 1 DO ; END_FOR; ==> FOR needs an integer
+        JMP there; ==> jumps are not supported
         b^ := TRUE; ==> pointers
-        n := n[1]; ==> ARRAY or index
-        n := 1.5; ==> REAL numbers
-        n := n ** 2; ==> `**` is not supported
+        n := n[1]; ==> follows what is no array
+        n := row[1, 1]; ==> takes 1 indices
+        n := row; ==> has several values
+        row := n; ==> differ in their elements
+        n := 1.5; ==> expected an integer, found REAL
+        n := n ** 2; ==> `**` gives a REAL
         n := 'a'; ==> strings
-        n := SHL(n, 1); ==> standard function that is not supported
-        n := REAL_TO_INT(n); ==> standard function that is not supported
+        b := D#2020-01-01 > 0; ==> dates
+        r := INT_TO_REAL(n); ==> a REAL can only be copied
+        r := 1.0; b := r > r; ==> a REAL can only be copied
+        r := 1.0; n := REAL_TO_INT(r); ==> a REAL can only be copied
+        w := NOT w; ==> use two DWORDs
+        b := n.16; ==> only bits 0 to 15
+        b := TIME() > T#1s; ==> needs --wrap
+        p.Start(); ==> has no `Start`
+        THIS^.b := TRUE; ==> methods
+        {__SET_VAR(data__->,b,,1)} ==> C code
         n := MAX(n); ==> needs exactly its inputs: (IN1, IN2)
         n := LIMIT(MN := 0, IN := n); ==> `MX` is missing
-        n := MIN(b, b); ==> expected an integer, found BOOL
-        n := SEL(b, n, b); ==> expected an integer, found BOOL
-        t(b, SEL(b, T#1s, T#2s)); ==> a TIME must be a constant
-        t(b, T#1s * n); ==> `*` cannot join TIME and an integer
+        n := MIN(b, n); ==> cannot join BOOL and an integer
+        l := 7; ==> no value of `Level` has this number
+        l := Level.lwo; ==> did you mean `low`?
+        b := b AND n; ==> `AND` cannot join BOOL and an integer
+        n := 4000000000 * 4000000000; ==> limit of 2^58
+        n := SEL(b, b, n); ==> expected an integer, found BOOL
         t(b, T#1s * -1); ==> cannot be negative
         b := 0 <= n <= 1; ==> `<=` cannot join BOOL and an integer
         b := TRUE step := 1; ==> expected `;`, found `step`
         STEP fill : END_STEP ==> function charts
-        b := %IX0.1; ==> direct addresses
         {IF defined (x)} ==> conditional compilation
         (* open ==> never closed
-        b := é; ==> unexpected character `é`
+        b := §; ==> unexpected character `§`
         b := TRUE b := FALSE; ==> expected `;`, found `b`
         b = TRUE; ==> expected `:=`
         IF b THEN ; END_CASE; ==> expected a statement or `END_IF`
         b := strat; ==> unknown name `strat`; did you mean `start`?
         b := 2; ==> expected BOOL, found an integer
         n := b; ==> expected an integer, found BOOL
-        l := top; ==> found an integer
         l := Gear#top; ==> expected a value of `Level`, found a value of `Gear`
         b := low = low; ==> several enumerations
-        b := n AND n; ==> `AND` cannot join an integer and an integer
-        b := l = 1; ==> `=` cannot join a value of `Level` and an integer
-        b := NOT n = 1; ==> expected BOOL
-        n := l + 1; ==> `+` cannot join
-        n := 6 / n; ==> allows zero
         n := 99999999999999999999; ==> limit of 2^58
-        n := n * 4000000000 * 4000000000; ==> limit of 2^58
         IF n THEN ; END_IF; ==> expected BOOL
         CASE b OF TRUE: ; END_CASE; ==> CASE needs an integer or an enumeration
-        CASE n OF 0, 1: t(b, T#1s); 3: t(b, T#1s); END_CASE; ==> only under a condition
         CASE n OF 2..1: ; END_CASE; ==> range is empty
         CASE n OF n: ; END_CASE; ==> expected a constant
-        start := TRUE; ==> input of the program
         TOP := 1; ==> it is a constant
         t.Q := TRUE; ==> only its inputs can be set
         b := t; ==> name one of its outputs
         b := b.Q; ==> no instance
-        b := t.ET > T#1s; ==> only its Q can be read
-        t(IN := b); ==> `PT` is missing
         t(IN := b, PT := 5); ==> expected TIME
         t(IN := b, PT := 5s); ==> a time is written as in
         t(IN := b, PT := T#-5s); ==> cannot be negative
         t(IN := b, PT := T#3000d); ==> a preset must be from 0
         t(IN := b, IN := b, PT := T#1s); ==> given twice
         t(b, PT := T#1s); ==> either all arguments
-        IF b THEN t(IN := b, PT := T#1s); END_IF; ==> `t` is called only under a condition
-        t(IN := b, PT := T#1s); t(IN := b, PT := T#1s); ==> `t` is called twice
-        c(CU := b, R := b, PV := n); ==> expected a constant
-        c(CU := b, R := b, PV := 1); c(CU := b, R := b, PV := 2); ==> the same in every call
         TON(IN := b, PT := T#1s); ==> declare an instance
         p(y := b); ==> `p` has no input `y`
         p(x => b); ==> `x` is no output
-        p(wait := T#1s); p(); ==> the same constant in every call
         b := p(x := b); ==> call it as a statement
         b := Flip(b, b); ==> needs exactly its inputs: (x)
         b := Flop(b); ==> did you mean `Flip`?";
@@ -101,50 +101,44 @@ fn bad_statements_are_refused() {
 #[test]
 fn bad_declarations_are_refused() {
     let table = "
-        VAR x : REAL; END_VAR ==> the type REAL is not supported
-        VAR x : POINTER TO INT; END_VAR ==> pointers
-        VAR x : REF_TO INT; END_VAR ==> pointers
-        VAR x : ARRAY [1..2] OF BOOL; END_VAR ==> ARRAY
-        VAR x AT %IX0.0 : BOOL; END_VAR ==> direct addresses
-        VAR x : TIME; END_VAR ==> TIME is not supported
-        VAR x : CTUD; END_VAR ==> CTUD is not supported
-        VAR x : Levle; END_VAR ==> unknown type `Levle`; did you mean
+        VAR x : POINTER TO INT; END_VAR x := 0; ==> pointers
+        VAR x : REF_TO INT; END_VAR x := 0; ==> pointers
+        VAR x : Levle; END_VAR x := 0; ==> unknown type `Levle`; did you mean
         VAR x, X : BOOL; END_VAR ==> `X` is declared twice
         VAR x : (a, b, A); END_VAR ==> `A` is declared twice
-        VAR x : (a := 1, b, c := 2); END_VAR ==> numbered values must rise
-        VAR x : TIME := T#1s; END_VAR x := T#2s; ==> a TIME that changes
         VAR x : INT (3..1); END_VAR ==> 3..1 is empty
         VAR x : INT (0..3) := 4; END_VAR ==> 4 is outside the range 0..3
         VAR x : BOOL (0..1); END_VAR ==> only an integer type
-        VAR x : TON := (PT := T#1s); END_VAR ==> initial values for a block's inputs
         VAR_TEMP x : TON; END_VAR ==> an instance belongs in the VAR
-        VAR_IN_OUT x : BOOL; END_VAR ==> VAR_IN_OUT is not supported
-        VAR_EXTERNAL x : BOOL; END_VAR ==> VAR_EXTERNAL
-        VAR_INPUT x : BOOL R_EDGE; END_VAR ==> use R_TRIG";
-    let statements = |piece: &str| file(UNITS, &format!("{piece}\nx := 0.5;"));
-    assert_refused("VAR x : REAL; END_VAR ==> the type REAL", 2, statements);
+        VAR x AT %Z1 : BOOL; END_VAR ==> expected an address
+        VAR x : ARRAY [1..2] OF INT := [1, 2(3)]; END_VAR ==> only 2 elements
+        VAR x : ARRAY [0..999999] OF INT; END_VAR x[0] := 1; ==> limit of 100000 elements
+        VAR x : TON := (TP := T#1s); END_VAR ==> unknown member `TP`
+        VAR_INPUT x : INT R_EDGE; END_VAR ==> expected BOOL";
     assert_refused(table, 2, |piece| file(UNITS, piece));
 }
 
 #[test]
 fn bad_units_and_configurations_are_refused() {
     let units = "
-        TYPE s : STRUCT a : BOOL; END_STRUCT; END_TYPE ==> STRUCT
-        FUNCTION_BLOCK a VAR x : a; END_VAR END_FUNCTION_BLOCK ==> recursion
+        FUNCTION_BLOCK f VAR x : f; END_VAR END_FUNCTION_BLOCK ==> recursion
+        TYPE f : STRUCT x : f; END_STRUCT END_TYPE ==> recursion
+        FUNCTION_BLOCK f EXTENDS g END_FUNCTION_BLOCK ==> inheritance
+        FUNCTION_BLOCK f METHOD FB_init END_METHOD END_FUNCTION_BLOCK ==> methods
+        FUNCTION_BLOCK f VAR_IN_OUT x : INT; END_VAR x := 1; END_FUNCTION_BLOCK ==> must be given
+        FUNCTION_BLOCK f END_FUNCTION_BLOCK TYPE f : INT; END_TYPE ==> declared twice";
+    assert_refused(units, 1, |piece| file(piece, "VAR i : f; END_VAR i();"));
+    let functions = "
         FUNCTION f : BOOL f := f(); END_FUNCTION ==> recursion
         FUNCTION f : BOOL f := 3; END_FUNCTION ==> type error
-        FUNCTION f : BOOL VAR_OUTPUT y : BOOL; END_VAR END_FUNCTION ==> not supported in a FUNCTION
-        FUNCTION_BLOCK main END_FUNCTION_BLOCK ==> declared twice
-        PROGRAM other END_PROGRAM ==> a second PROGRAM";
-    assert_refused(units, 1, |piece| file(piece, ""));
+        FUNCTION f : BOOL f := ; END_FUNCTION ==> expected a value";
+    assert_refused(functions, 1, |piece| file(piece, "f();"));
     let configurations = "
         TASK t (INTERVAL := T#0s); PROGRAM a WITH t : p; ==> above zero
-        TASK t (PRIORITY := 1); PROGRAM a WITH t : p; ==> needs one INTERVAL
-        TASK t (SINGLE := x); ==> only cyclic tasks
+        TASK t (SINGLE := x); PROGRAM a WITH t : p; ==> only cyclic tasks
         TASK t (INTERVAL := T#1s); PROGRAM a WITH u : p; ==> unknown TASK `u`
         TASK t (INTERVAL := T#1s); PROGRAM a WITH t : q; ==> unknown PROGRAM `q`
-        TASK t (INTERVAL := T#1s); PROGRAM a WITH t : p; PROGRAM b ==> only one PROGRAM
-        TASK t (INTERVAL := T#1s); ==> runs no PROGRAM";
+        TASK t (INTERVAL := T#1s); PROGRAM a WITH t : p (x := 1); ==> arguments for a PROGRAM";
     assert_refused(configurations, 2, |piece| {
         format!("PROGRAM p END_PROGRAM\nCONFIGURATION c {piece} END_CONFIGURATION")
     });
