@@ -17,7 +17,7 @@ mod tests;
 pub use cache::CacheCounts;
 pub use count::Count;
 pub use filter::LinearSum;
-pub use flat::Flat;
+pub use flat::{Flat, FlatEdge};
 pub use forest::{Forest, Set};
 pub(crate) use handle::handle;
 pub use store::{Edge, Node, State};

@@ -39,6 +39,16 @@ section! {
         /// its weight. This bounds the depth of the search.
         max_redundant_terms: usize = 48, tried [48, 2];
 
+        /// From so many tokens in one slot, a contestant writes the counts in binary digits. With
+        /// fewer, an edge for each count is cheaper. From 2.
+        many_tokens: u64 = 128, tried [2, 4];
+        /// The first window reaches so far on each side of a place's initial colours, which covers most
+        /// numbers that programs and drawn nets use. From 1.
+        window_radius: i64 = 64, tried [1, 2];
+        /// A window that is left grows by this factor, so that the failed attempts are few and cheap
+        /// beside the last. A place gets none unless its sort is so many times as wide. From 2.
+        window_growth: i64 = 64, tried [2, 2];
+
         // Relations.
 
         /// A transition with more bindings may be folded instead of listed; with 0, every one is.
@@ -92,6 +102,9 @@ section! {
         generalized: Option<bool> = None, tried [Some(false), Some(true)];
         /// Whether a plan may compose the transitions of a compound step into one relation.
         compose_steps: bool = true, tried [true, false];
+        /// Steps of work for each arc of the unfolded net that a plan waits after the one before it.
+        /// That is about what an easy net takes, so such a net pays for one plan only.
+        head_start_per_arc: u64 = 24, tried [0, 0];
         /// A quick order starts first and wins the easy nets. On a hard one the polished order, which
         /// starts from it, is likelier.
         quick_share: f64 = 0.5, tried [4.0];
@@ -108,16 +121,35 @@ section! {
         /// Following a compound step firing by firing wins only where its relation is huge.
         uncomposed_share: f64 = 0.5, tried [4.0];
 
+        /// Binary counts win by far where they win, but they tie independent parts of a net together.
+        binary_share: f64 = 1.0, tried [50.0];
+        /// Windows are a bet that a wide sort is hardly used, which every long timer loses.
+        window_share: f64 = 0.25, tried [50.0];
+
         // CTL and witnesses.
 
         /// A greatest fixed point tries its dearer kind of round again once the other has spent so
         /// many times its last cost, which bounds what the trials waste.
         trial_patience: u64 = 8, tried [0];
+        /// Restarting the net from a point of no return costs about as much as asking whether this many
+        /// transitions are live. From 1.
+        transitions_a_restart: usize = 16, tried [1];
+        /// The most such restarts. A net with more points of no return in a row has its transitions
+        /// asked one by one.
+        max_restarts: usize = 12, tried [12, 1];
         /// A round of a breadth-first search reuses the results of about so many rounds before it. The
         /// caches stop growing there, since one that fits the processor's is several times as fast.
         reused_rounds: usize = 32, tried [1];
         /// The results that they keep in any case.
         min_reused_results: usize = 1 << 17, tried [1 << 10];
+        /// A search for a path goes forward alone for so many steps of work. The other ways to find one
+        /// begin with a pass over the whole state space, which a short path does not repay.
+        forward_work: u64 = 1 << 16, tried [0, 0];
+        /// A search takes its next round from the end whose last round was cheaper. The other end still
+        /// gets one step of work in so many, since its first rounds are its dearest.
+        dearer_end_divisor: u64 = 4, tried [1];
+        /// The distance function gets so many steps of work for each one of the search.
+        distance_share: f64 = 0.5, tried [1e6];
         /// A search earns work for squaring only after so many rounds. If a shorter one is slow, that
         /// is for the size of its sets, and its squares would be huge.
         rounds_before_squaring: usize = 1 << 10, tried [0];

@@ -1,7 +1,7 @@
 //! Finds the transitions that can fire, and can also be disabled for good.
 //!
-//! Asking `AG EF enabled(t)` of each costs a backward search apiece, and in a net with a scan cycle
-//! it asks the wrong thing, since formulas do not see the inside of a scan. So first:
+//! Asking `AG EF enabled(t)` of each costs a backward search apiece, and with compound steps it
+//! asks the wrong thing, since formulas do not see the inside of a step. So first:
 //!
 //! - with a deadlock, every transition dies; in a reversible net, none does;
 //! - whatever is dead in the net restarted from a reachable marking dies, and if that marking can be
@@ -9,16 +9,12 @@
 
 use std::sync::Arc;
 
-use super::ctl::Checker;
-use super::saturation::StateSpace;
 use crate::base::error::{Error, Result};
 use crate::base::meter::Meter;
+use crate::engine::symbolic::ctl::Checker;
+use crate::engine::symbolic::saturation::StateSpace;
 use crate::logic::{Explanation, standard};
 use crate::net::{Leg, Net, Trace, TransitionId};
-
-/// A restart costs about as much as asking this many transitions.
-const TRANSITIONS_A_RESTART: usize = 16;
-const MAX_RESTARTS: usize = 12;
 
 #[derive(Default)]
 pub struct Liveness {
@@ -29,13 +25,13 @@ pub struct Liveness {
     /// Each with the number of steps of `descent` after which it is dead, if it was found so.
     dying: Vec<(TransitionId, Option<usize>)>,
     descent: Trace,
-    /// For the net without its scan cycle, where formulas see every marking.
-    unscanned: Option<Checker>,
+    /// For the net with single firings as its steps, where formulas see every marking.
+    by_firings: Option<Checker>,
 }
 
 impl Liveness {
     pub fn take_turns_of(&mut self, meter: &Meter) {
-        self.unscanned.iter_mut().for_each(|checker| checker.meter().take_turns_of(meter));
+        self.by_firings.iter_mut().for_each(|checker| checker.meter().take_turns_of(meter));
     }
 
     /// Those of the transitions, which can all fire, that die. The result is sorted. For a net that
@@ -66,7 +62,7 @@ impl Liveness {
     pub fn explain(&mut self, checker: &mut Checker, id: TransitionId) -> Result<Explanation> {
         let net = &checker.space().net().clone();
         let found = self.dying.iter().find(|found| found.0 == id).and_then(|found| found.1);
-        let Some(end) = found.filter(|_| net.scan.is_some()) else {
+        let Some(end) = found.filter(|_| checker.space().has_compound_steps()) else {
             return self.seeing_all(checker)?.explain(&standard::live(net, id));
         };
         let shows = format!("from here, {} can never fire again", net.transitions[id].name);
@@ -78,8 +74,11 @@ impl Liveness {
 
     fn descend(&mut self, whole: &mut Checker) -> Result<()> {
         let net = &whole.space().net().clone();
-        let worthwhile = self.open.len() / TRANSITIONS_A_RESTART;
-        let restarts = if net.scan.is_some() { MAX_RESTARTS } else { worthwhile.min(MAX_RESTARTS) };
+        let (tuning, compound) =
+            (whole.space().settings.tuning.symbolic, whole.space().has_compound_steps());
+        let worthwhile = self.open.len() / tuning.transitions_a_restart;
+        let restarts =
+            if compound { tuning.max_restarts } else { worthwhile.min(tuning.max_restarts) };
         let mut part: Option<Checker> = None;
         for _ in 0..restarts {
             let way = part.as_mut().unwrap_or(whole).explain(&standard::reversible())?;
@@ -111,10 +110,10 @@ impl Liveness {
 
     fn seeing_all<'c>(&'c mut self, checker: &'c mut Checker) -> Result<&'c mut Checker> {
         let net = &checker.space().net().clone();
-        if net.scan.is_some() && self.unscanned.is_none() {
-            self.unscanned = Some(checker_beside(checker, Net { scan: None, ..Net::clone(net) })?);
+        if checker.space().has_compound_steps() && self.by_firings.is_none() {
+            self.by_firings = Some(checker_beside(checker, Net { scan: None, ..Net::clone(net) })?);
         }
-        Ok(self.unscanned.as_mut().unwrap_or(checker))
+        Ok(self.by_firings.as_mut().unwrap_or(checker))
     }
 }
 

@@ -6,7 +6,7 @@ use super::spaces::check_space;
 use crate::base::budget::Budget;
 use crate::base::meter::Meter;
 use crate::base::settings::{Levels, Settings};
-use crate::engine::symbolic::encode::Analysis;
+use crate::engine::symbolic::encode::{Analysis, Variant};
 use crate::net::{Arithmetic, Comparison, Expr, Multiset, Net, PlaceId, ScanCycle};
 use crate::oracle::build::{Builder, equal, give, give_one, take, take_one, var};
 use crate::oracle::cases::{Case, describe, random_settings, seeds};
@@ -110,7 +110,8 @@ fn constrained_numbers_give_the_figures_of_the_explicit_graph() {
             panic!("{}", describe(Family::Scan, seed, &case.net, &fault.to_string()));
         }
         let (hints, mut meter) = (Hints::of(&case.net).unwrap(), Meter::new(&Budget::unlimited()));
-        let rules = Analysis::new(&mut meter, &case.net, &hints, &settings).unwrap().rules;
+        let rules =
+            Analysis::new(&mut meter, &case.net, &hints, &settings, Variant::Plain).unwrap().rules;
         comparisons += rules
             .iter()
             .flat_map(|rule| &rule.linear)

@@ -9,11 +9,11 @@ use hashbrown::HashSet;
 
 use super::{affordable, on_space};
 use crate::analysis::{Analysis, Context};
-use crate::base::budget::Budget;
 use crate::base::error::ErrorKind;
 use crate::base::settings::{Levels, Order, Settings, Strategy};
-use crate::engine::explicit::PumpSearch;
+use crate::engine::explicit::find_pump;
 use crate::engine::symbolic::saturation::StateSpace;
+use crate::logic::Quantity;
 use crate::net::{ArcKind, Bag, Ending, Expr, Fault, Marking, Net};
 use crate::oracle::build::{Builder, arc, give, give_one, take, take_one};
 use crate::oracle::cases::{
@@ -45,10 +45,12 @@ fn check_counts(Case { net, graph }: &Case, space: &mut StateSpace) -> Finding {
 
 fn check_structure(Case { net, graph }: &Case, space: &mut StateSpace) -> Finding {
     let bounds = (0..net.places.len()).map(|place| {
-        let totals = graph.markings.iter().map(|marking| u128::from(marking[place].total()));
+        let totals = graph.markings.iter().map(|marking| i128::from(marking[place].total()));
         (totals.clone().min().unwrap(), totals.max().unwrap())
     });
-    compare("place_bounds", space.place_bounds()?, bounds.collect())?;
+    for (place, bounds) in bounds.enumerate() {
+        compare("the bounds of a place", space.range(&[Quantity::Tokens(place)])?, bounds)?;
+    }
     let fires = |id| graph.firings.iter().flatten().any(|firing| firing.0 == id);
     let dead = (0..net.transitions.len()).filter(|&id| !fires(id));
     compare("dead_transitions", space.dead_transitions()?, dead.collect())?;
@@ -62,11 +64,13 @@ fn check_structure(Case { net, graph }: &Case, space: &mut StateSpace) -> Findin
     compare("the paths drawn", paths, vec![graph.markings.len()])
 }
 
+pub fn check_figures(case: &Case, space: &mut StateSpace) -> Finding {
+    check_counts(case, space)?;
+    if space.settings.counts_only { Ok(()) } else { check_structure(case, space) }
+}
+
 pub fn check_space(case: &Case, settings: &Settings) -> Finding {
-    on_space(case, settings, |mut space| {
-        check_counts(case, &mut space)?;
-        if settings.counts_only { Ok(()) } else { check_structure(case, &mut space) }
-    })
+    on_space(case, settings, |mut space| check_figures(case, &mut space))
 }
 
 fn figures(case: &Case, rng: &mut Rng) -> Finding {
@@ -192,9 +196,7 @@ fn a_net_with_a_pump_is_called_unbounded() {
         for seed in seeds(10) {
             let mut rng = Rng::with_seed(seed);
             let net = std::iter::repeat_with(|| Arc::new(random_net(&mut rng, family)))
-                .find(|net| {
-                    PumpSearch::new(net, 0).run(2000, &Budget::unlimited()).unwrap().is_some()
-                })
+                .find(|net| find_pump(net, 2000).is_some())
                 .unwrap();
             let settings = Settings { counts_only: rng.bool(), ..random_settings(&mut rng) };
             let settings = affordable(&net, usize::MAX, settings);

@@ -3,7 +3,7 @@
 //! The set of a temporal or shared term is kept. Any other term is only ever applied to the markings
 //! that its context still cares about.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::normal::{Literal, Term, Terms};
 use crate::base::budget::Stop;
@@ -16,13 +16,21 @@ pub struct Evaluator {
     pub space: StateSpace,
     pub terms: Terms,
     known: HashMap<Literal, Set>,
+    /// The terms whose fixed points stopped at the initial marking.
+    hold_initially: HashSet<Literal>,
     /// How far each greatest fixed point has shrunk, so that one which was put off goes on from there.
     shrunk: HashMap<Literal, GreatestFixedPoint<Set>>,
 }
 
 impl Evaluator {
     pub fn new(space: StateSpace) -> Self {
-        Self { space, terms: Terms::new(), known: HashMap::new(), shrunk: HashMap::new() }
+        Self {
+            space,
+            terms: Terms::new(),
+            known: HashMap::new(),
+            hold_initially: HashSet::new(),
+            shrunk: HashMap::new(),
+        }
     }
 
     /// The value in the initial marking, from as little as that takes.
@@ -30,12 +38,16 @@ impl Evaluator {
         let (term, initial) = (literal.positive(), self.space.initial.clone());
         let value = match &*self.terms.term(term) {
             _ if self.known.contains_key(&term) => !self.select(term, &initial)?.is_empty(),
+            _ if self.hold_initially.contains(&term) => true,
             Term::And(operands) if !self.terms.is_shared(term) => operands
                 .iter()
                 .try_fold(true, |all, &operand| Ok(all && self.initially(operand)?))?,
             Term::Until(Literal::TRUE, goal) => self.somewhere(*goal)?,
             Term::Until(_, goal) if self.initially(*goal)? => true,
             Term::Until(path, _) | Term::Globally(path, _) if !self.initially(*path)? => false,
+            Term::Until(path, goal) if !self.terms.is_shared(term) => {
+                self.until_initially(term, *path, *goal)?
+            }
             Term::Globally(operand, fairness) => {
                 let operand = self.satisfying(*operand)?;
                 let lasting = self.globally(term, operand, fairness, Some(&initial))?;
@@ -44,6 +56,29 @@ impl Evaluator {
             _ => !self.select(term, &initial)?.is_empty(),
         };
         Ok(value != literal.is_negated())
+    }
+
+    /// An outermost EU, whose fixed point stops once it holds the initial marking.
+    fn until_initially(
+        &mut self,
+        term: Literal,
+        path: Literal,
+        goal: Literal,
+    ) -> Result<bool, Stop> {
+        let StepRelation::By(relation) = self.space.step() else {
+            return Ok(!self.select(term, &self.space.initial.clone())?.is_empty());
+        };
+        let goal = self.satisfying(goal)?;
+        if goal.is_empty() {
+            return Ok(false);
+        }
+        let (path, system) = (self.satisfying(path)?, &mut self.space.system);
+        let initial = system.forest.pick(&self.space.initial);
+        let Some(holding) = system.reach_back_unless(&initial, &goal, relation, &path)? else {
+            self.hold_initially.insert(term);
+            return Ok(true);
+        };
+        Ok(system.forest.contains(self.known.entry(term).or_insert(holding), &initial))
     }
 
     /// Whether any marking satisfies the literal.

@@ -3,7 +3,7 @@
 
 use super::guards::{
     ArcTerm, DomainSearch, Guard, LinearConstraints, PlaceStructure, Rule, arc_terms, links,
-    place_structure,
+    may_widen, place_structure,
 };
 use super::levels::{
     Change, Counter, Meaning, Slot, SlotInfo, Slots, canonical_order, undivided_colours,
@@ -14,6 +14,19 @@ use crate::base::settings::{Levels, Settings};
 use crate::base::tuning::symbolic::Symbolic;
 use crate::net::{Colour, Net, TransitionId};
 use crate::structure::hints::Hints;
+
+/// A way to encode a net. Each needs an analysis of its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Variant {
+    Plain,
+    /// Counts are written in so many binary digits.
+    BinaryCounts {
+        bits: u32,
+    },
+    /// The net is restricted to windows. That is a bet on small numbers, so no place is taken to
+    /// hold its whole sort, neither as a register nor for a linear constraint.
+    Windowed,
+}
 
 pub struct Analysis<'a> {
     pub net: &'a Net,
@@ -35,28 +48,31 @@ impl<'a> Analysis<'a> {
         net: &'a Net,
         hints: &'a Hints,
         settings: &'a Settings,
+        variant: Variant,
     ) -> Result<Self, Stop> {
         let tuning = &settings.tuning.symbolic;
         let links: Vec<_> = net.transitions.iter().map(links).collect();
         let structure = place_structure(net, &links);
         let digits = settings.levels == Levels::Auto;
-        let may_constrain = digits && LinearConstraints::suit(net, &structure);
+        let windowed = variant == Variant::Windowed;
+        let may_widen = if digits && !windowed {
+            may_widen(net, &structure)
+        } else {
+            vec![false; structure.len()]
+        };
         let narrow = undivided_colours(hints, settings);
         let mut rules = Vec::new();
         for (transition, links) in net.transitions.iter().zip(links) {
             let arcs = arc_terms(links, &structure);
-            let constrained = may_constrain
-                .then(|| {
-                    LinearConstraints::find(net, tuning, &structure, transition, &arcs, narrow)
-                })
-                .flatten()
-                // A constrained place counts as holding its whole sort. A register is likely to do
-                // that anyway; for any other place, a mere copy does not justify the loss.
-                .filter(|(linear, _)| hints.registers || !linear.comparisons.is_empty());
+            let constrained =
+                LinearConstraints::find(net, tuning, &may_widen, transition, &arcs, narrow)
+                    // A constrained place counts as holding its whole sort. A register is likely to do
+                    // that anyway; for any other place, a mere copy does not justify the loss.
+                    .filter(|(linear, _)| hints.registers || !linear.comparisons.is_empty());
             rules.push(Rule::new(meter, &net.sorts, transition, arcs, constrained)?);
         }
-        let registers = hints.registers;
-        let domains = DomainSearch { net, tuning, structure: &structure, registers, digits }
+        let starts_full = hints.registers && !windowed;
+        let domains = DomainSearch { net, tuning, structure: &structure, starts_full, digits }
             .run(meter, &mut rules)?;
         let (places, transitions) = canonical_order(meter, net, tuning.refinement_rounds)?;
         let colours: usize = domains.iter().map(|domain| domain.listed().len()).sum();

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use super::analysis::Analysis;
 use super::levels::{Change, Meaning, Slot, Slots};
-use super::relations::{Conjunction, Level, Merge, Product, Relation, Relations, may_repeat};
+use super::relations::{
+    Conjunction, DigitForm, Level, Merge, Product, Relation, Relations, may_repeat,
+};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 use crate::dd::State;
-use crate::net::{Marking, Net, TransitionId};
+use crate::net::{Marking, Net, Tokens, TransitionId};
 use crate::structure::hints::CompoundStep;
 
 /// The slots of each level, from the top down.
@@ -27,7 +29,7 @@ pub struct RelationOptions {
 pub struct Encoding {
     pub slots: Arc<Slots>,
     pub layout: Layout,
-    /// [`Level::TERMINAL`] for a slot that is merged into another.
+    /// [`Level::TERMINAL`] for a slot that is merged into another, or split.
     pub level_of: Vec<Level>,
     pub relations: Relations,
     /// For each transition, relations that add up to its bindings, with how many have each effect.
@@ -54,13 +56,14 @@ impl Encoding {
             (vec![Level::TERMINAL; slots.len()], hashbrown::HashMap::new());
         for (level, members) in (1..).map(Level).zip(layout.iter().rev()) {
             members.iter().for_each(|&slot| level_of[slot] = level);
-            // A node that lists each value of its digit is canonical, which keeps compositions small.
-            // But it no longer shows which effects are local below, and classic saturation needs that.
-            if let (Meaning::Digit { radix, .. }, Some(_)) =
-                (slots.info[members[0]].meaning, &compound)
-            {
-                digits.insert(level, (members[0], radix));
-            }
+            let form = match slots.info[members[0]].meaning {
+                Meaning::Digit { radix, .. } if compound.is_some() => DigitForm::Listed { radix },
+                Meaning::Digit { radix: 2, .. } | Meaning::Part { bit: true, .. } => {
+                    DigitForm::Skipped
+                }
+                _ => continue,
+            };
+            digits.insert(level, (members[0], form));
         }
         let mut relations = Relations::new(digits, options.generalized);
         let mut conjunction =
@@ -210,9 +213,20 @@ impl Encoding {
             .collect()
     }
 
+    /// The value of each slot in a vector of local states, for [`Slots::decode`].
+    pub fn slot_values(&self, vector: &[State]) -> Vec<Tokens> {
+        let mut values = vec![0; self.slots.len()];
+        vector.iter().flat_map(|&state| self.marked(state)).for_each(|(slot, n)| values[slot] += n);
+        values
+    }
+
+    /// What a local state adds to the values of slots.
+    pub fn marked(&self, state: State) -> impl Iterator<Item = (Slot, Tokens)> {
+        self.relations.tokens(state).iter().map(|&(slot, value)| self.slots.whole(slot, value))
+    }
+
     pub fn decode(&self, net: &Net, vector: &[State]) -> Marking {
-        self.slots
-            .decode(net, vector.iter().flat_map(|&state| self.relations.tokens(state)).copied())
+        self.slots.decode(net, &self.slot_values(vector))
     }
 }
 

@@ -12,8 +12,10 @@ pub mod guards;
 pub mod levels;
 pub mod reduce;
 pub mod relations;
+mod windows;
 
-pub use analysis::Analysis;
+pub use analysis::{Analysis, Variant};
 pub use encoding::{Encoding, Layout, RelationOptions, priority_classes};
 pub use events::{Events, Touch};
 pub use groups::join_all;
+pub use windows::Windows;

@@ -1,16 +1,11 @@
-//! What is reached at all: the most and the fewest tokens, and the transitions that can fire.
-
-use hashbrown::HashSet;
+//! The most and the fewest tokens that are reached.
 
 use crate::base::budget::Stop;
 use crate::base::error::Result;
-use crate::dd::Flat;
 use crate::engine::symbolic::encode::levels::{Form, Meaning, Slot, SlotInfo};
-use crate::engine::symbolic::encode::priority_classes;
-use crate::engine::symbolic::encode::relations::{Level, Relation};
-use crate::engine::symbolic::saturation::{StateSpace, System};
+use crate::engine::symbolic::saturation::StateSpace;
 use crate::logic::Quantity;
-use crate::net::{MAX_TOKENS, Tokens, TransitionId};
+use crate::net::{MAX_TOKENS, Tokens};
 
 impl StateSpace {
     /// For one place and colour.
@@ -25,7 +20,11 @@ impl StateSpace {
         let counts = marked
             .filter(|entry| matches!(encoding.slots.info[entry.0].meaning, Meaning::Colour(_)));
         let mut most = counts.map(|entry| entry.1).chain(initial).max().unwrap_or(0);
-        for dropped in &encoding.slots.clone().redundant {
+        let slots = encoding.slots.clone();
+        for slot in Slot::all(slots.len()).filter(|&slot| slots.is_split(slot)) {
+            most = most.max(self.most_of([(slot, 1)])? as Tokens);
+        }
+        for dropped in &slots.redundant {
             let terms = dropped.terms.iter().map(|&(slot, weight)| (slot, weight.into()));
             let tokens = self.most_of(terms)? + u128::from(dropped.constant);
             let tokens = Tokens::try_from(tokens).ok().filter(|&tokens| tokens <= MAX_TOKENS);
@@ -52,69 +51,54 @@ impl StateSpace {
         Ok(fixed + self.most_of(Slot::all(slots.len()).zip(weights).filter(|term| term.1 > 0))?)
     }
 
-    /// The least and the most tokens of each place, all colours together.
-    pub fn place_bounds(&mut self) -> Result<Vec<(u128, u128)>> {
-        let places = 0..self.net.places.len();
-        let bounds =
-            |place| self.range(&[Quantity::Tokens(place)]).map(|(a, b)| (a as u128, b as u128));
-        places.map(bounds).collect()
-    }
-
-    /// The transitions that can fire in no reachable marking, observed or not.
-    pub fn dead_transitions(&mut self) -> Result<Vec<TransitionId>> {
-        let (all, mut dead) = (self.all.clone(), Vec::new());
-        for class in priority_classes(&self.net) {
-            let priority = self.net.transitions[class[0]].priority;
-            self.deep(|space| {
-                let unopposed = space.unopposed(&all, priority)?;
-                let flat = space.flat_of(&unopposed)?;
-                for id in class {
-                    let system = &mut space.system;
-                    let relation = system.encoding.relation_of(&mut system.forest.meter, &[id])?;
-                    // Every node is part of some marking, so the levels above the transition play no role.
-                    let depth = system.encoding.depth_at(system.encoding.relations.level(relation));
-                    let (nodes, mut failed) =
-                        (if flat.is_empty() { 0 } else { flat.width(depth) }, HashSet::new());
-                    let fires = (0..nodes).try_fold(false, |fires, node| {
-                        Ok(fires || can_fire(system, &flat, depth, node, relation, &mut failed)?)
-                    })?;
-                    dead.extend((!fires).then_some(id));
-                }
-                Ok::<_, Stop>(())
-            })?;
-        }
-        dead.sort_unstable();
-        Ok(dead)
-    }
-}
-
-/// Whether the relation has an effect on some vector below a node of the flat diagram.
-fn can_fire(
-    system: &mut System,
-    flat: &Flat,
-    depth: usize,
-    node: usize,
-    relation: Relation,
-    failed: &mut HashSet<(usize, usize, Relation)>,
-) -> Result<bool, Stop> {
-    if system.encoding.relations.level(relation) == Level::TERMINAL
-        || !failed.insert((depth, node, relation))
-    {
-        return Ok(relation == Relation::IDENTITY);
-    }
-    system.forest.meter.spend(1)?;
-    let level = system.encoding.level_at(depth);
-    for edge in flat.edges(depth, node) {
-        for next in system.encoding.relations.all_moves(
-            &mut system.forest.meter,
-            relation,
-            level,
-            edge.state,
-        )? {
-            if can_fire(system, flat, depth + 1, edge.child as usize, next.below, failed)? {
-                return Ok(true);
+    /// The least and the greatest value of the sum in a reachable marking, observed or not.
+    pub fn range(&mut self, sum: &[Quantity]) -> Result<(i128, i128)> {
+        if let [Quantity::Tokens(place)] = *sum {
+            let known = self.local_bounds.take().unwrap_or_else(|| self.bounds_within_levels());
+            if let Some((least, most)) = self.local_bounds.insert(known)[place] {
+                return Ok((least as i128, most as i128));
             }
         }
+        Ok(self.range_of_sum(sum)?)
     }
-    Ok(false)
+
+    /// The bounds of the places that are counted on one level, from one pass over the local states.
+    /// A level may hold thousands of places, and a pass for each would be quadratic.
+    fn bounds_within_levels(&self) -> Vec<Option<(u128, u128)>> {
+        let encoding = &self.system.encoding;
+        let (slots, places) = (&encoding.slots, self.net.places.len());
+        // For each place, its least and most tokens where it has any, and in how many local states.
+        let mut marked = vec![(u128::MAX, 0, 0); places];
+        let mut states_at = vec![0; self.flat.depths()];
+        let mut met = vec![false; encoding.relations.state_count()];
+        for (depth, states) in states_at.iter_mut().enumerate() {
+            for edge in self.flat.all_edges(depth) {
+                if std::mem::replace(&mut met[edge.state], true) {
+                    continue;
+                }
+                *states += 1;
+                let place = |entry: &(Slot, Tokens)| slots.info[entry.0].place;
+                for own in
+                    encoding.relations.tokens(edge.state).chunk_by(|a, b| place(a) == place(b))
+                {
+                    let counts = own.iter().filter(|it| slots.info[it.0].meaning != Meaning::Total);
+                    let total: u128 = counts.map(|entry| u128::from(entry.1)).sum();
+                    let (least, most, states) = &mut marked[place(&own[0])];
+                    (*least, *most, *states) = (total.min(*least), total.max(*most), *states + 1);
+                }
+            }
+        }
+        let bounds = |place| {
+            let first = slots.of_place(place).next()?;
+            let level = encoding.level_of[first];
+            let local = matches!(slots.form(place), Form::Counts(_))
+                && !slots.is_split(first)
+                && slots.of_place(place).all(|slot| encoding.level_of[slot] == level);
+            let (least, most, states) = marked[place];
+            local.then(|| {
+                (if states == states_at[encoding.depth_at(level)] { least } else { 0 }, most)
+            })
+        };
+        (0..places).map(bounds).collect()
+    }
 }

@@ -4,6 +4,7 @@
 
 mod bounds;
 mod counts;
+mod dead;
 mod spreads;
 mod statistics;
 

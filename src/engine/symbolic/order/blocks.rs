@@ -5,15 +5,19 @@ use petgraph::unionfind::UnionFind;
 
 use super::dataflow::Dataflow;
 use crate::engine::symbolic::encode::guards::comparisons;
-use crate::engine::symbolic::encode::levels::{Form, Meaning, Slot};
-use crate::engine::symbolic::encode::{Analysis, join_all};
+use crate::engine::symbolic::encode::levels::{Form, Meaning, Slot, Slots};
+use crate::engine::symbolic::encode::{Analysis, Layout, join_all};
 use crate::net::PlaceId;
 
 /// Gives each slot to the first of the sets that names it, and leaves the others alone.
 pub fn blocks(analysis: &Analysis, sets: impl IntoIterator<Item = Vec<Slot>>) -> Vec<Vec<Slot>> {
     let info = &analysis.slots.info;
-    let mut free: Vec<_> =
-        info.iter().map(|slot| slot.members > 0 && slot.meaning != Meaning::Control).collect();
+    let mut free: Vec<_> = info
+        .iter()
+        .map(|slot| {
+            slot.members > 0 && !matches!(slot.meaning, Meaning::Control | Meaning::Part { .. })
+        })
+        .collect();
     let alone = Slot::all(info.len()).map(|slot| vec![slot]);
     let claim = |mut set: Vec<Slot>| {
         set.retain(|&slot| std::mem::take(&mut free[slot]));
@@ -34,6 +38,17 @@ pub fn levels(analysis: &Analysis, block: &[Slot]) -> Vec<Vec<Slot>> {
     let mut digits = block.to_vec();
     digits.sort_by_key(|&slot| std::cmp::Reverse(unit(slot)));
     digits.into_iter().map(|slot| vec![slot]).collect()
+}
+
+/// Replaces the level of each split count by a level for each of its parts. Parts of equal worth lie
+/// side by side, since an invariant then crosses a cut with a carry only. The other levels go below
+/// them all: if a level above had to move between two steps of a count, no step would be local.
+pub fn interleave_counts(slots: &Slots, layout: Layout) -> Layout {
+    let (split, plain): (Layout, _) =
+        layout.into_iter().partition(|level| slots.is_split(level[0]));
+    let mut parts: Vec<_> = split.iter().flatten().flat_map(|&slot| slots.parts(slot)).collect();
+    parts.sort_by_key(|&(_, unit)| std::cmp::Reverse(unit));
+    parts.into_iter().map(|(part, _)| vec![part]).chain(plain).collect()
 }
 
 /// A set for each place in digits; counters that may track each other share one.

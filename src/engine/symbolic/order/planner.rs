@@ -14,7 +14,7 @@ use crate::base::meter::Meter;
 use crate::base::settings::{Levels, Order, Settings};
 use crate::engine::symbolic::encode::levels::{Meaning, Slot};
 use crate::engine::symbolic::encode::reduce::{agglomerate, drop_redundant};
-use crate::engine::symbolic::encode::{Analysis, Events, Layout, Touch};
+use crate::engine::symbolic::encode::{Analysis, Events, Layout, Touch, Variant};
 use crate::net::{Net, PlaceId};
 use crate::structure::hints::Hints;
 
@@ -43,10 +43,10 @@ impl<'a> Planner<'a> {
         net: &'a Net,
         hints: &'a Hints,
         settings: &'a Settings,
+        variant: Variant,
     ) -> Result<Self, Stop> {
-        meter.budget().enter("building the guards");
-        let mut analysis = Analysis::new(meter, net, hints, settings)?;
-        meter.budget().enter("choosing the levels");
+        meter.budget().enter("preparing the net");
+        let mut analysis = Analysis::new(meter, net, hints, settings, variant)?;
         let mut place_rank: Vec<_> = (0..net.places.len()).collect();
         let mut exclusive = Vec::new();
         let dependencies = if let Some(step) = &hints.step {
@@ -56,21 +56,34 @@ impl<'a> Planner<'a> {
             Dependencies::Dataflow(dataflow, events)
         } else {
             let mut events = Events::new(meter, &analysis)?;
-            let may_reduce =
-                settings.counts_only && settings.levels == Levels::Auto && !net.has_priorities();
+            let may_reduce = settings.counts_only
+                && settings.levels == Levels::Auto
+                && !net.has_priorities()
+                && variant != Variant::Windowed;
             if may_reduce && drop_redundant(meter, &mut analysis, &events)? {
                 events = Events::new(meter, &analysis)?;
             }
-            if may_reduce && agglomerate(&mut analysis, &events) {
+            // The markings that a merged slot stands for are no product over its digits.
+            if may_reduce && variant == Variant::Plain && agglomerate(&mut analysis, &events) {
                 events = Events::new(meter, &analysis)?;
             }
             exclusive = exclusive_sets(meter, &analysis, &events)?;
+            if let Variant::BinaryCounts { bits } = variant {
+                let mut splits = events.exact_slots(&analysis);
+                exclusive.iter().flatten().for_each(|&slot| splits[slot] = false);
+                for slot in Slot::all(splits.len()).filter(|&slot| splits[slot]) {
+                    let info = &analysis.slots.info[slot];
+                    if info.members > 0 && !analysis.structure[info.place].one_token {
+                        analysis.slots.split(slot, bits);
+                    }
+                }
+            }
             Dependencies::Events(events)
         };
         let slots = &analysis.slots;
         let counted = |slot: &Slot| {
             let info = &slots.info[*slot];
-            info.members > 0 && matches!(info.meaning, Meaning::Colour(_))
+            info.members > 0 && matches!(info.meaning, Meaning::Colour(_)) && !slots.is_split(*slot)
         };
         let unit = |places: &Vec<PlaceId>| {
             places.iter().flat_map(|&p| slots.of_place(p)).filter(counted).collect()
@@ -190,6 +203,6 @@ impl<'a> Planner<'a> {
         let levels = order
             .iter()
             .flat_map(|&vertex| blocks::levels(analysis, &graph.blocks[vertex as usize]));
-        Ok(control.chain(levels).collect())
+        Ok(blocks::interleave_counts(&analysis.slots, control.chain(levels).collect()))
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::base::settings::{Levels, Order, Settings};
-use crate::engine::symbolic::encode::RelationOptions;
+use crate::engine::symbolic::encode::{RelationOptions, Variant};
 use crate::structure::hints::Hints;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub struct Plan {
     pub share: f64,
 }
 
-pub fn plans(hints: &Hints, settings: &Settings) -> Vec<Plan> {
+pub fn plans(hints: &Hints, settings: &Settings, variant: Variant) -> Vec<Plan> {
     use Grouping::{Apart, Declared, Exclusive};
     use Source::{Best, Polished, Quick, Restarts, Single};
     let (tuning, compound) = (&settings.tuning.symbolic, hints.step.is_some());
@@ -84,6 +84,10 @@ pub fn plans(hints: &Hints, settings: &Settings) -> Vec<Plan> {
     }
     let reversed = |plan| Plan { upside_down: true, ..plan };
     let quick = Plan { source: Quick, share: tuning.quick_share, ..favourite };
+    if let Variant::BinaryCounts { .. } = variant {
+        let generalized = Plan { relations: relations(true), ..favourite };
+        return vec![favourite, reversed(favourite), generalized, reversed(generalized)];
+    }
     let by_colour = Plan {
         grouping: Apart,
         source: Single(Order::Colour),

@@ -7,22 +7,70 @@
 
 use crate::base::budget::Stop;
 use crate::dd::{Edge, Forest, Node, State};
-use crate::engine::symbolic::encode::relations::{Level, Relation, Relations};
+use crate::engine::symbolic::encode::relations::{Level, Move, Relation, Relations};
 
-/// When an edge under construction last grew, and when it last looked at its successors.
+/// A move of the closure between two edges of the node under construction.
 #[derive(Clone, Copy)]
-pub struct Stamp {
-    grown: u64,
-    visited: u64,
+struct Link {
+    source: u32,
+    below: Relation,
+    /// The next link to the same target.
+    next: Option<u32>,
+}
+
+/// What the worklist knows of an edge under construction.
+#[derive(Clone, Copy, Default)]
+struct Target {
+    first_link: Option<u32>,
+    /// The child has grown since the moves into it were last fired backward.
+    grown: bool,
+}
+
+/// The one marking that a caller cares about.
+pub struct Watch<'a> {
+    vector: &'a [State],
+    /// The level of the innermost call whose result is a part of the final result, and lies on the
+    /// marking's path. What is found there is found for good.
+    level: Level,
+    /// For each level, the last node that lacked the marking, so that no walk is repeated. A handle
+    /// that is reused can only delay the stop.
+    lacking: Vec<Node>,
+    pub found: bool,
 }
 
 pub struct Backward<'a> {
-    pub relations: &'a mut Relations,
-    pub forest: &'a mut Forest,
-    pub stamps: Vec<Stamp>,
+    relations: &'a mut Relations,
+    forest: &'a mut Forest,
+    /// With this, the search stops with [`Stop::Yield`] once it has found the marking.
+    pub watch: Option<Watch<'a>>,
+    /// These three are stacks, with a part for each node that is being saturated.
+    links: Vec<Link>,
+    targets: Vec<Target>,
+    worklist: Vec<u32>,
 }
 
-impl Backward<'_> {
+impl<'a> Backward<'a> {
+    pub fn new(
+        relations: &'a mut Relations,
+        forest: &'a mut Forest,
+        watched: Option<&'a [State]>,
+    ) -> Self {
+        let watch = watched.map(|vector| Watch {
+            vector,
+            level: Level(vector.len() as u32),
+            lacking: vec![Node::EMPTY; vector.len()],
+            found: false,
+        });
+        Self {
+            relations,
+            forest,
+            watch,
+            links: Vec::new(),
+            targets: Vec::new(),
+            worklist: Vec::new(),
+        }
+    }
+
     #[inline(always)]
     pub fn fire(
         &mut self,
@@ -52,39 +100,38 @@ impl Backward<'_> {
         closure: Relation,
         within: Node,
     ) -> Result<Node, Stop> {
+        // The operand may be held by nothing else, and must outlive the collections below.
         self.forest.push(State::NONE, node);
         self.forest.safe_point();
         let (base, positions) = (self.forest.stack.len(), self.forest.positions(within));
         self.forest.meter.spend(1 + positions.len() / 2)?;
+        let watched = self.watch.as_ref().filter(|watch| watch.level == level);
+        let watched = watched.map(|watch| watch.vector[watch.vector.len() - level.0 as usize]);
         for position in positions {
             let Edge { state, child: bound } = self.forest.edge(position);
             let at = self.forest.stack.len();
             self.forest.stack.push(Edge { state, child: Node::EMPTY });
             let row = self.relations.row(&mut self.forest.meter, relation, level, state)?;
             if row.stay != Relation::EMPTY {
+                let on_path = watched == Some(state);
+                self.watch.iter_mut().filter(|_| on_path).for_each(|it| it.level = level.below());
                 self.fire_move(
                     level,
                     at,
-                    (self.forest.child(node, state), row.stay),
+                    self.forest.child(node, state),
+                    row.stay,
                     closure,
                     bound,
                 )?;
+                self.watch.iter_mut().filter(|_| on_path).for_each(|it| it.level = level);
             }
             for next in row.moves() {
-                let next = self.relations.move_at(next);
-                self.fire_move(
-                    level,
-                    at,
-                    (self.forest.child(node, next.to), next.below),
-                    closure,
-                    bound,
-                )?;
+                let Move { to, below } = self.relations.move_at(next);
+                self.fire_move(level, at, self.forest.child(node, to), below, closure, bound)?;
             }
         }
-        if self.relations.level(closure) == level
-            && self.forest.stack[base..].iter().any(|e| e.child != Node::EMPTY)
-        {
-            self.saturate(level, base, closure, within)?;
+        if self.relations.level(closure) == level {
+            self.saturate(level, base, closure, within, watched)?;
         }
         let mut end = base;
         for at in base..self.forest.stack.len() {
@@ -92,7 +139,7 @@ impl Backward<'_> {
             end += usize::from(self.forest.stack[at].child != Node::EMPTY);
         }
         self.forest.stack.truncate(end);
-        let result = self.forest.finish(base)?;
+        let result = self.forest.finish_like(base, [within, node])?;
         self.forest.stack.pop();
         self.forest.binary.put(
             [node.0, within.0, relation.0, closure.0],
@@ -102,48 +149,82 @@ impl Backward<'_> {
         Ok(result)
     }
 
-    /// Sweeps over the edges, up and down in turn, until none grows.
+    /// Fires the moves of the closure backward from the edges that have grown, until none has.
     fn saturate(
         &mut self,
         level: Level,
         base: usize,
         closure: Relation,
         within: Node,
+        watched: Option<State>,
     ) -> Result<(), Stop> {
-        let (positions, stamps) = (self.forest.positions(within), self.stamps.len());
-        let width = positions.len();
-        self.stamps.resize(stamps + width, Stamp { grown: 1, visited: 0 });
-        let (mut clock, mut upward, mut again) = (1, false, true);
-        while std::mem::take(&mut again) {
-            self.forest.meter.spend(width / 4)?;
-            for index in (0..width).map(|index| if upward { index } else { width - 1 - index }) {
-                let Edge { state, child: bound } = self.forest.edge(positions.start + index);
-                if self.forest.stack[base + index].child == bound {
-                    continue;
-                }
-                let seen = std::mem::replace(&mut self.stamps[stamps + index].visited, clock);
-                for next in
-                    self.relations.row(&mut self.forest.meter, closure, level, state)?.moves()
-                {
-                    let next = self.relations.move_at(next);
-                    let edges = &self.forest.stack[base..base + width];
-                    let Ok(target) = edges.binary_search_by_key(&next.to, |edge| edge.state) else {
-                        continue;
-                    };
-                    let source = (edges[target].child, next.below);
-                    if self.stamps[stamps + target].grown > seen
-                        && self.fire_move(level, base + index, source, closure, bound)?
-                    {
-                        clock += 1;
-                        self.stamps[stamps + index].grown = clock;
-                        again = true;
+        if self.forest.stack[base..].iter().all(|edge| edge.child == Node::EMPTY) {
+            return Ok(());
+        }
+        let (links, targets, worklist) =
+            (self.links.len(), self.targets.len(), self.worklist.len());
+        let bounds = self.forest.positions(within).start;
+        self.link_edges(level, base, closure, within)?;
+        let mut head = worklist;
+        while let Some(target) = self.worklist.get(head).map(|&target| target as usize) {
+            head += 1;
+            self.targets[targets + target].grown = false;
+            self.forest.meter.spend(1)?;
+            let mut next = self.targets[targets + target].first_link;
+            while let Some(link) = next.map(|link| self.links[links + link as usize]) {
+                next = link.next;
+                let (source, child) =
+                    (link.source as usize, self.forest.stack[base + target].child);
+                let bound = self.forest.edge(bounds + source).child;
+                if self.fire_move(level, base + source, child, link.below, closure, bound)? {
+                    let grown = std::mem::replace(&mut self.targets[targets + source].grown, true);
+                    self.worklist.extend((!grown).then_some(link.source));
+                    let edge = self.forest.stack[base + source];
+                    if watched == Some(edge.state) {
+                        self.stop_if_found(level.below(), edge.child)?;
                     }
                 }
             }
-            upward = !upward;
         }
-        self.stamps.truncate(stamps);
+        self.links.truncate(links);
+        self.targets.truncate(targets);
+        self.worklist.truncate(worklist);
         Ok(())
+    }
+
+    /// Lists the moves into each edge from the edges that can still grow, and the edges to begin with.
+    fn link_edges(
+        &mut self,
+        level: Level,
+        base: usize,
+        closure: Relation,
+        within: Node,
+    ) -> Result<(), Stop> {
+        let (links, targets, positions) =
+            (self.links.len(), self.targets.len(), self.forest.positions(within));
+        self.targets.resize(targets + positions.len(), Target::default());
+        for (source, position) in positions.enumerate() {
+            let (Edge { state, child: bound }, child) =
+                (self.forest.edge(position), self.forest.stack[base + source].child);
+            if child != Node::EMPTY {
+                self.targets[targets + source].grown = true;
+                self.worklist.push(source as u32);
+            }
+            if child == bound {
+                continue;
+            }
+            for next in self.relations.row(&mut self.forest.meter, closure, level, state)?.moves() {
+                let Move { to, below } = self.relations.move_at(next);
+                if let Ok(target) =
+                    self.forest.stack[base..].binary_search_by_key(&to, |edge| edge.state)
+                {
+                    let link = (self.links.len() - links) as u32;
+                    let next = self.targets[targets + target].first_link.replace(link);
+                    self.links.push(Link { source: source as u32, below, next });
+                }
+            }
+        }
+        self.forest.meter.spend((self.links.len() - links) / 4)
     }
 
     /// Adds the predecessors of `target` by `below` to the edge `at`. Returns whether that grew.
@@ -152,7 +233,8 @@ impl Backward<'_> {
         &mut self,
         level: Level,
         at: usize,
-        (target, below): (Node, Relation),
+        target: Node,
+        below: Relation,
         closure: Relation,
         bound: Node,
     ) -> Result<bool, Stop> {
@@ -160,14 +242,25 @@ impl Backward<'_> {
         if target == Node::EMPTY || held == bound {
             return Ok(false);
         }
-        let closure_below = if self.relations.is_generalized() {
-            self.relations.row(&mut self.forest.meter, closure, level, state)?.stay
-        } else {
-            self.relations.rest(closure, level)
-        };
+        let closure_below =
+            self.relations.closure_below(&mut self.forest.meter, closure, level, state)?;
         let found = self.fire(level.below(), target, below, closure_below, bound)?;
-        let united = self.forest.unite_nodes(held, found)?;
+        let united = if found == bound { bound } else { self.forest.unite_nodes(held, found)? };
         self.forest.stack[at].child = united;
         Ok(united != held)
+    }
+
+    #[cold]
+    fn stop_if_found(&mut self, level: Level, mut node: Node) -> Result<(), Stop> {
+        let Some(watch) = &mut self.watch else { return Ok(()) };
+        let depth = watch.vector.len() - level.0 as usize;
+        for (&state, lacking) in watch.vector[depth..].iter().zip(&mut watch.lacking[depth..]) {
+            if node == Node::EMPTY || std::mem::replace(lacking, node) == node {
+                return Ok(());
+            }
+            node = self.forest.child(node, state);
+        }
+        watch.found = node == Node::TERMINAL;
+        if watch.found { Err(Stop::Yield) } else { Ok(()) }
     }
 }

@@ -1,22 +1,18 @@
 //! From a net to its reachable set: the plans race each other.
 
 use std::hash::BuildHasher;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use super::system::{System, with_room_for};
 use crate::base::budget::Stop;
-use crate::base::error::Result;
 use crate::base::meter::Meter;
 use crate::base::scheduler::Entrant;
 use crate::base::settings::Settings;
 use crate::dd::{Forest, Set};
-use crate::engine::symbolic::encode::Encoding;
+use crate::engine::symbolic::encode::{Encoding, Variant};
 use crate::engine::symbolic::order::{Plan, Planner, plans};
 use crate::net::Net;
 use crate::structure::hints::Hints;
-
-/// Steps of work for each arc of the unfolded net that the first plan has to itself.
-const HEAD_START_PER_ARC: u64 = 24;
 
 pub struct Explored {
     pub system: System,
@@ -26,15 +22,20 @@ pub struct Explored {
     pub plan: Plan,
 }
 
-pub fn explore(net: &Arc<Net>, settings: &Settings, meter: &mut Meter) -> Result<Explored> {
+pub fn explore(
+    net: &Net,
+    hints: &Hints,
+    settings: &Settings,
+    variant: Variant,
+    meter: &mut Meter,
+) -> Result<Explored, Stop> {
     let budget = &meter.budget().clone();
-    let hints = Hints::of(net)?;
     let variables = net.transitions.iter().map(|t| t.variables.len()).max().unwrap_or(0);
-    let planner = with_room_for(4 * variables, || Planner::new(meter, net, &hints, settings))?;
-    let plans = plans(&hints, settings);
-    let first_turn = settings.tuning.first_turn;
-    let head_start =
-        first_turn + if first_turn > 1 { HEAD_START_PER_ARC * planner.size() as u64 } else { 0 };
+    let planner =
+        with_room_for(4 * variables, || Planner::new(meter, net, hints, settings, variant))?;
+    let plans = plans(hints, settings, variant);
+    let head_start = settings.tuning.first_turn
+        + settings.tuning.symbolic.head_start_per_arc * planner.size() as u64;
     let entrant = |(rank, plan): (usize, &Plan)| Entrant {
         handicap: head_start * rank as u64,
         share: plan.share,
@@ -56,7 +57,7 @@ pub fn explore(net: &Arc<Net>, settings: &Settings, meter: &mut Meter) -> Result
         tried.push(fingerprint);
         drop(tried);
         with_room_for(layout.len() + 4 * variables, || {
-            budget.enter("building the relation");
+            budget.enter("preparing the net");
             let encoding = Encoding::new(&mut meter, &planner.analysis, layout, plan.relations)?;
             budget.enter("exploring");
             let mut system = System::new(encoding, Forest::new(meter, &settings.tuning));

@@ -127,11 +127,8 @@ impl Forward<'_> {
         Move { to, below }: Move,
         closure: Relation,
     ) -> Result<Option<usize>, Stop> {
-        let closure_below = if self.relations.is_generalized() {
-            self.relations.row(&mut self.forest.meter, closure, level, to)?.stay
-        } else {
-            self.relations.rest(closure, level)
-        };
+        let closure_below =
+            self.relations.closure_below(&mut self.forest.meter, closure, level, to)?;
         let fired = self.fire(level.below(), child, below, closure_below)?;
         if fired == Node::EMPTY {
             return Ok(None);

@@ -12,6 +12,7 @@ mod space;
 mod steps;
 mod sums;
 mod system;
+mod variants;
 
 pub use space::StateSpace;
 pub use steps::StepRelation;

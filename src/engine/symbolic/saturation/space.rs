@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use super::explore::explore;
+use super::explore::Explored;
 use super::system::{System, with_room_for};
 use crate::base::budget::Stop;
-use crate::base::error::Result;
-use crate::base::meter::Meter;
 use crate::base::settings::Settings;
 use crate::dd::{Flat, Set, State};
 use crate::engine::symbolic::encode::relations::Relation;
@@ -27,12 +25,17 @@ pub struct StateSpace {
     pub(super) dead: Option<Set>,
     pub(super) stuck: Option<Set>,
     pub(super) repeating: Option<Relation>,
+    /// The least and the most tokens of each place that is counted on one level.
+    pub local_bounds: Option<Vec<Option<(u128, u128)>>>,
 }
 
 impl StateSpace {
-    /// Works within the meter's turns, and goes on doing so. On an unbounded net only a limit ends it.
-    pub fn build(net: &Arc<Net>, settings: &Settings, meter: &mut Meter) -> Result<Self> {
-        let explored = explore(net, settings, meter)?;
+    /// The state space of `net`, from a diagram of that net or of a restriction of it.
+    pub(super) fn new(
+        net: &Arc<Net>,
+        settings: &Settings,
+        explored: Explored,
+    ) -> Result<Self, Stop> {
         let (mut system, reached) = (explored.system, explored.reached);
         let levels = system.encoding.layout.len();
         let (observed, all) =
@@ -51,6 +54,7 @@ impl StateSpace {
             dead: None,
             stuck: None,
             repeating: None,
+            local_bounds: None,
         })
     }
 

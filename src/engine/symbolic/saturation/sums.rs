@@ -4,7 +4,6 @@ use hashbrown::HashMap;
 
 use super::space::StateSpace;
 use crate::base::budget::Stop;
-use crate::base::error::Result;
 use crate::dd::{LinearSum, Node, Set, State};
 use crate::engine::symbolic::encode::Encoding;
 use crate::engine::symbolic::encode::levels::{Form, Meaning, Slot};
@@ -72,7 +71,9 @@ impl StateSpace {
                             other => factor * i128::from(other.unit()),
                         };
                         if worth != 0 {
-                            *sum.factors.entry(slot).or_default() += worth;
+                            for (part, unit) in slots.parts(slot) {
+                                *sum.factors.entry(part).or_default() += worth * i128::from(unit);
+                            }
                         }
                     }
                 }
@@ -162,15 +163,17 @@ impl StateSpace {
         let (encoding, mut sum) = (&self.system.encoding, SlotSum::default());
         for (slot, weight) in terms {
             let merger = encoding.slots.info[slot].merged_into;
-            let factor = sum.factors.entry(merger).or_default();
-            *factor = weight.max(*factor);
+            for (part, unit) in encoding.slots.parts(merger) {
+                let factor = sum.factors.entry(part).or_default();
+                *factor = (weight * i128::from(unit)).max(*factor);
+            }
         }
         let (meter, depths) = (&mut self.system.forest.meter, sum.depths(encoding));
         Ok(self.flat.extremes(meter, depths, |state| sum.value(encoding, state))?.1 as u128)
     }
 
-    /// The least and the greatest value of the sum in a reachable marking, observed or not.
-    pub fn range(&mut self, quantities: &[Quantity]) -> Result<(i128, i128)> {
+    /// As [`Self::range`], always by a pass over the levels of the sum.
+    pub fn range_of_sum(&mut self, quantities: &[Quantity]) -> Result<(i128, i128), Stop> {
         let sum = self.slot_sum(quantities.iter().map(|&quantity| (1, quantity)));
         let mut range = (i128::MAX, i128::MIN);
         for (amount, part) in self.deep(|space| space.split(&space.all.clone(), &sum))? {

@@ -6,7 +6,7 @@ use super::forward::{EdgeIndex, Forward};
 use crate::base::budget::Stop;
 use crate::base::settings::Strategy;
 use crate::base::stack::with_room;
-use crate::dd::{Forest, Node, Set};
+use crate::dd::{Forest, Node, Set, State};
 use crate::engine::symbolic::encode::Encoding;
 use crate::engine::symbolic::encode::relations::{Level, Merge, Relation};
 use crate::structure::hints::CompoundStep;
@@ -60,11 +60,7 @@ impl System {
     ) -> Result<Set, Stop> {
         self.forest.begin()?;
         let top = self.encoding.top();
-        let mut backward = Backward {
-            relations: &mut self.encoding.relations,
-            forest: &mut self.forest,
-            stamps: Vec::new(),
-        };
+        let mut backward = Backward::new(&mut self.encoding.relations, &mut self.forest, None);
         let node = backward.fire(top, set.node(), relation, closure, within.node())?;
         Ok(self.forest.hold(node))
     }
@@ -118,6 +114,24 @@ impl System {
     ) -> Result<Set, Stop> {
         let within = self.forest.union(set, through)?;
         self.backward(set, Relation::IDENTITY, relation, &within)
+    }
+
+    /// As [`Self::reach_back`], but `None` as soon as the marking is known to be among them.
+    pub fn reach_back_unless(
+        &mut self,
+        marking: &[State],
+        set: &Set,
+        relation: Relation,
+        through: &Set,
+    ) -> Result<Option<Set>, Stop> {
+        let (within, top) = (self.forest.union(set, through)?, self.encoding.top());
+        let mut backward =
+            Backward::new(&mut self.encoding.relations, &mut self.forest, Some(marking));
+        let node = backward.fire(top, set.node(), Relation::IDENTITY, relation, within.node());
+        if backward.watch.is_some_and(|watch| watch.found) {
+            return Ok(None);
+        }
+        Ok(Some(self.forest.hold(node?)))
     }
 
     /// Follows one compound step from these observed markings, firing by firing. Returns the markings

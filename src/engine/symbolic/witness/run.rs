@@ -1,10 +1,11 @@
 //! A trace under construction: a run from the initial marking that is extended leg by leg.
 
-use super::paths::{Vector, shortest_path};
+use super::path::{Difference, Vector, difference};
+use super::search::Search;
 use super::stepper::Stepper;
 use crate::base::error::{Error, Result};
 use crate::dd::Set;
-use crate::engine::symbolic::saturation::StateSpace;
+use crate::engine::symbolic::saturation::{StateSpace, System};
 use crate::net::{Ending, Leg, Trace};
 
 pub struct Run {
@@ -34,20 +35,46 @@ impl Run {
     }
 
     /// Appends the firings along a path from the last marking, whose steps are compound or firings.
-    fn follow(&mut self, space: &mut StateSpace, path: Vec<Vector>, compound: bool) -> Result<()> {
+    fn follow(
+        &mut self,
+        space: &mut StateSpace,
+        path: Vec<Difference>,
+        compound: bool,
+    ) -> Result<()> {
+        if path.is_empty() {
+            return Ok(());
+        }
         let (net, system) = (&space.net, &mut space.system);
-        let stepper = Stepper::new(net, system.encoding.compound.as_deref());
-        let mut before = system.encoding.decode(net, &self.at);
-        for vector in path.into_iter().skip(1) {
-            system.forest.meter.spend(64 + vector.len())?;
-            let after = system.encoding.decode(net, &vector);
+        let mut stepper = Stepper::new(net, system.encoding.compound.as_deref());
+        let System { encoding, forest, .. } = system;
+        let mut values = encoding.slot_values(&self.at);
+        let mut before = encoding.slots.decode(net, &values);
+        let mut after = before.clone();
+        for step in path {
+            forest.meter.spend(64 + step.len())?;
+            // Only the levels that differ are decoded, so a step does not cost the size of the net.
+            let mut changed = Vec::new();
+            for (depth, new) in step {
+                let old = std::mem::replace(&mut self.at[depth], new);
+                encoding.marked(old).for_each(|(slot, tokens)| values[slot] -= tokens);
+                encoding.marked(new).for_each(|(slot, tokens)| values[slot] += tokens);
+                let slots = encoding.marked(old).chain(encoding.marked(new));
+                changed.extend(slots.map(|(slot, _)| encoding.slots.info[slot].place));
+            }
+            changed.extend(encoding.compound.iter().flat_map(|step| &step.control));
+            changed.sort_unstable();
+            changed.dedup();
+            changed.retain(|&place| {
+                after[place] = encoding.slots.decode_place(net, &values, place);
+                after[place] != before[place]
+            });
             if compound {
                 stepper.one_step(&before, &after, &mut self.trace.steps)?;
                 self.scans += 1;
             } else {
-                self.trace.steps.push(stepper.one_firing(&before, &after)?);
+                self.trace.steps.push(stepper.one_firing(&before, &after, &changed)?);
             }
-            (before, self.at) = (after, vector);
+            changed.iter().for_each(|&place| before[place].clone_from(&after[place]));
         }
         Ok(())
     }
@@ -56,10 +83,9 @@ impl Run {
     pub fn reach(&mut self, space: &mut StateSpace, through: &Set, targets: &Set) -> Result<()> {
         let (here, step) = (self.here(space)?, space.step());
         let through = (*through != space.observed).then_some(through);
-        let (true, path) = shortest_path(space, step, &here, through, targets)? else {
-            return Err(no_way());
-        };
-        self.follow(space, path, space.has_compound_steps())
+        let path =
+            Search::new(space, step, &here, through, targets)?.shortest()?.ok_or_else(no_way)?;
+        self.follow(space, path.steps, space.has_compound_steps())
     }
 
     /// Takes exactly one step into the set. There must be one.
@@ -67,7 +93,7 @@ impl Run {
         let here = self.here(space)?;
         let successors = space.successors(&here, space.step())?;
         let next = space.system.forest.intersection(&successors, set)?;
-        let path = vec![Vector::new(), space.system.forest.pick(&next)];
+        let path = vec![difference(&self.at, &space.system.forest.pick(&next))];
         self.follow(space, path, space.has_compound_steps())
     }
 
@@ -89,15 +115,19 @@ impl Run {
                 self.reach(space, within, &met)?;
             }
             let mut sources = self.here(space)?;
-            let steps = usize::from(self.trace.steps.len() == first_step);
-            if steps > 0 {
+            let must_move = self.trace.steps.len() == first_step;
+            if must_move {
                 let successors = space.successors(&sources, space.step())?;
                 sources = space.system.forest.intersection(&successors, within)?;
             }
-            let (closed, path) =
-                shortest_path(space, space.step(), &sources, Some(within), &start)?;
-            let path = std::iter::repeat_n(Vector::new(), steps).chain(path).collect();
-            self.follow(space, path, space.has_compound_steps())?;
+            let (path, closed) = Search::new(space, space.step(), &sources, Some(within), &start)?
+                .shortest_or_farthest()?;
+            let first = must_move.then(|| difference(&self.at, &path.first));
+            self.follow(
+                space,
+                first.into_iter().chain(path.steps).collect(),
+                space.has_compound_steps(),
+            )?;
             if closed {
                 return Ok(Ending::Loop(first_step));
             }
@@ -106,7 +136,7 @@ impl Run {
 
     /// Fires once, into a set of successors of the last marking.
     pub fn fire_into(&mut self, space: &mut StateSpace, successors: &Set) -> Result<()> {
-        let path = vec![Vector::new(), space.system.forest.pick(successors)];
+        let path = vec![difference(&self.at, &space.system.forest.pick(successors))];
         self.follow(space, path, false)
     }
 
@@ -117,10 +147,9 @@ impl Run {
         let (here, unobserved) = (self.here(space)?, space.unobserved()?);
         let inside = space.system.forest.union(&here, &unobserved)?;
         let targets = space.system.forest.intersection(set, &inside)?;
-        match shortest_path(space, space.firing(), &here, Some(&inside), &targets)? {
-            (true, path) => self.follow(space, path, false),
-            (false, _) => Err(no_way()),
-        }
+        let path =
+            Search::new(space, space.firing(), &here, Some(&inside), &targets)?.shortest()?;
+        self.follow(space, path.ok_or_else(no_way)?.steps, false)
     }
 
     /// Ends the run at a deadlock. Goes on into a compound step that gets stuck.

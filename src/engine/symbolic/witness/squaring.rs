@@ -88,6 +88,10 @@ impl Squares {
         Ok(())
     }
 
+    pub fn is_in_use(&self) -> bool {
+        self.power > 0
+    }
+
     pub fn relation(&self, power: usize) -> Relation {
         self.powers[power]
     }

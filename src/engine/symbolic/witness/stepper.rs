@@ -4,7 +4,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use crate::base::error::{Error, Result};
 use crate::engine::symbolic::encode::guards::changed_places;
-use crate::net::{BindingSearch, Marking, Net, ScanFlow, Step, TransitionId};
+use crate::net::{BindingSearch, Marking, Net, PlaceId, ScanFlow, Step, TransitionId};
 use crate::structure::hints::CompoundStep;
 
 pub struct Stepper<'a> {
@@ -14,6 +14,10 @@ pub struct Stepper<'a> {
     leaving: Vec<Vec<ScanFlow>>,
     /// For each place, the last transition of a compound step that may change it.
     last_change: Vec<Option<TransitionId>>,
+    /// For each place, the transitions with an arc on it, sorted.
+    touching: Vec<Vec<TransitionId>>,
+    /// A marking to fire on, of which only the places of the transition at hand are kept up.
+    scratch: Marking,
 }
 
 impl<'a> Stepper<'a> {
@@ -26,35 +30,42 @@ impl<'a> Stepper<'a> {
                 last_change[place] = Some(flow.transition);
             }
         }
-        Self { net, search: BindingSearch::new(net), leaving, last_change }
+        let mut touching = vec![Vec::new(); net.places.len()];
+        for (id, transition) in net.transitions.iter().enumerate() {
+            transition.arcs.iter().for_each(|arc| touching[arc.place].push(id));
+        }
+        touching.iter_mut().for_each(Vec::dedup);
+        let (search, scratch) = (BindingSearch::new(net), net.initial_marking());
+        Self { net, search, leaving, last_change, touching, scratch }
     }
 
-    pub fn one_firing(&self, before: &Marking, after: &Marking) -> Result<Step> {
-        let changed: Vec<_> =
-            (0..before.len()).filter(|&place| before[place] != after[place]).collect();
-        for (id, transition) in self.net.transitions.iter().enumerate() {
-            let places = transition.arcs.iter().map(|arc| arc.place);
-            let mut touched: Vec<_> = places.filter(|p| changed.binary_search(p).is_ok()).collect();
-            touched.sort_unstable();
-            touched.dedup();
-            if touched.len() < changed.len() {
+    /// A firing from one marking to another, which differ in exactly the `changed` places.
+    pub fn one_firing(
+        &mut self,
+        before: &Marking,
+        after: &Marking,
+        changed: &[PlaceId],
+    ) -> Result<Step> {
+        let Self { net, search, scratch, .. } = self;
+        let fewest = changed.iter().map(|&place| &self.touching[place]).min_by_key(|it| it.len());
+        let all = 0..if changed.is_empty() { net.transitions.len() } else { 0 };
+        for id in fewest.into_iter().flatten().copied().chain(all) {
+            if !changed.iter().all(|&place| self.touching[place].binary_search(&id).is_ok()) {
                 continue;
             }
+            let places = || net.transitions[id].arcs.iter().map(|arc| arc.place);
             let mut found = None;
-            let _ = self.search.for_each_towards(
-                before,
-                id,
-                &|place| Some(&after[place]),
-                &mut |binding| {
-                    let mut marking = before.clone();
-                    if self.net.fire(&mut marking, id, binding).is_err() || marking != *after {
+            let _ =
+                search.for_each_towards(before, id, &|place| Some(&after[place]), &mut |binding| {
+                    places().for_each(|place| scratch[place].clone_from(&before[place]));
+                    let fired = net.fire(scratch, id, binding).is_ok();
+                    if !fired || places().any(|place| scratch[place] != after[place]) {
                         return Continue(());
                     }
                     found = Some(Step { transition: id, binding: binding.into() });
                     Break(())
-                },
-            );
-            if let Some(step) = found.filter(|_| self.search.preempted_by(before, id).is_none()) {
+                });
+            if let Some(step) = found.filter(|_| search.preempted_by(before, id).is_none()) {
                 return Ok(step);
             }
         }

@@ -4,20 +4,19 @@
 //! a truth variable in place of each comparison, and the relation's adder enforces it digit by digit.
 //! Until then the guard allows too much, which is safe, since colour domains are overestimates anyway.
 
-use super::arc_terms::{Action, ArcTerm, PlaceStructure};
+use super::arc_terms::{Action, ArcTerm};
 use crate::base::tuning::symbolic::Symbolic;
 use crate::net::{
-    Arithmetic, Bag, Comparison, DOT, Expr, Interval, Net, Place, PlaceId, SortId, Transition,
-    Variable,
+    Arithmetic, Bag, Comparison, Expr, Interval, Net, PlaceId, SortId, Transition, Variable,
 };
 
 /// A constrained variable, or a value that they determine. Its digits count from the start of its interval.
-pub struct Number {
+pub struct Number<Holder = PlaceId> {
     pub interval: Interval,
     /// Its digits are decided so many powers earlier than the same digits of others.
     pub lead: u32,
     /// The places that it is taken from or given to. Their sort has the same interval.
-    pub arcs: Vec<(PlaceId, Action)>,
+    pub arcs: Vec<(Holder, Action)>,
 }
 
 /// A constant, and numbers with their factors.
@@ -50,15 +49,19 @@ pub struct LinearConstraints {
 
 impl LinearConstraints {
     /// The constraints on the variables of more than `narrow` colours, and the guard over truth
-    /// variables. `None` if there are none, or a constrained variable is used in some other way.
+    /// variables. `None` if there are none, or a constrained variable is used in some other way,
+    /// or on a place that may not be widened to its whole sort.
     pub fn find(
         net: &Net,
         tuning: &Symbolic,
-        structure: &[PlaceStructure],
+        may_widen: &[bool],
         transition: &Transition,
         arcs: &[ArcTerm],
         narrow: u64,
     ) -> Option<(Self, Expr)> {
+        if !arcs.iter().any(|arc| may_widen[arc.place] && !arc.variables.is_empty()) {
+            return None;
+        }
         let variables = constrained_variables(net, transition, arcs, narrow);
         let intervals = Interval::of_variables(&net.sorts, &transition.variables);
         let is_simple = |&v: &usize| net.sorts.parts(transition.variables[v].sort).is_empty();
@@ -78,22 +81,13 @@ impl LinearConstraints {
         };
         for arc in arcs {
             if builder.linear.binds(arc) {
-                structure[arc.place].one_token.then_some(())?;
+                may_widen[arc.place].then_some(())?;
                 builder.add_arc(arc)?;
             }
         }
         let guard = builder.substitute(&transition.guard)?;
         let levels = builder.linear.variables.len() + builder.replaced.len();
         (levels <= tuning.max_constrained_levels).then_some((builder.linear, guard))
-    }
-
-    /// Whether constraints may be sought in the net. A constrained place counts as holding all its
-    /// colours, which would make a place of many tokens, or of tuples, far wider than it is.
-    pub fn suit(net: &Net, structure: &[PlaceStructure]) -> bool {
-        let is_register = |(place, structure): (&Place, &PlaceStructure)| {
-            place.sort == DOT || (structure.one_token && net.sorts.parts(place.sort).is_empty())
-        };
-        net.places.iter().zip(structure).all(is_register)
     }
 
     pub fn binds(&self, arc: &ArcTerm) -> bool {

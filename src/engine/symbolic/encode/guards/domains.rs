@@ -16,7 +16,7 @@ pub struct DomainSearch<'a> {
     pub tuning: &'a Symbolic,
     pub structure: &'a [PlaceStructure],
     /// Whether a place of one token starts with its whole sort: see [`Hints::registers`].
-    pub registers: bool,
+    pub starts_full: bool,
     /// Whether a place of one token may be written in digits, and so be known by an interval.
     pub digits: bool,
 }
@@ -58,7 +58,7 @@ impl DomainSearch<'_> {
 
     fn start(&self, place: PlaceId) -> Domain {
         let (sort, structure) = (self.sort(place), self.structure[place]);
-        let register = self.registers && structure.one_token && !structure.constant;
+        let register = self.starts_full && structure.one_token && !structure.constant;
         if register && sort.size() <= self.tuning.max_listed_colours {
             return Domain::Listed(sort.colours().collect());
         }

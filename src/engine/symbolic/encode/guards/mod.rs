@@ -12,6 +12,7 @@ mod forest;
 mod rule;
 mod table;
 mod variable_order;
+mod widening;
 
 pub use arc_terms::{
     Action, ArcTerm, PlaceStructure, arc_terms, changed_places, links, place_structure,
@@ -21,3 +22,4 @@ pub use domains::DomainSearch;
 pub use forest::{Guard, GuardForest};
 pub use rule::{Domain, Rule};
 pub use variable_order::comparisons;
+pub use widening::may_widen;

@@ -5,32 +5,30 @@ use super::slots::{Form, Meaning, Slots};
 use crate::net::{Colour, DOT, Marking, Multiset, Net, PlaceId, SortId, Sorts, Tokens};
 
 impl Slots {
-    /// The marking whose marked slots are these. No slot may be merged or dropped.
-    pub fn decode(&self, net: &Net, marked: impl Iterator<Item = (Slot, Tokens)>) -> Marking {
-        let mut marked: Vec<_> = marked.collect();
-        marked.sort_unstable();
-        let control =
-            marked.first().filter(|entry| entry.0 == Slot::CONTROL).map_or(0, |entry| entry.1);
-        let of_place = |(place, form): (PlaceId, &Form)| {
-            let [start, end] = [self.ranges[place].start, self.ranges[place].end]
-                .map(|bound| marked.partition_point(|entry| entry.0.0 < bound));
-            let own = marked[start..end].iter().map(|&(slot, n)| (self.info[slot].meaning, n));
-            match *form {
-                Form::Constant => net.places[place].initial.clone(),
-                Form::Control(value) => Multiset::of(0, (value == control).into()),
-                Form::Counts(_) => own
-                    .filter_map(|(meaning, tokens)| match meaning {
-                        Meaning::Colour(colour) => Some((colour, tokens)),
-                        _ => None,
-                    })
-                    .collect(),
-                Form::Digits { least, .. } => {
-                    let number: u64 = own.map(|(meaning, digit)| meaning.unit() * digit).sum();
-                    Multiset::of(least + number as Colour, 1)
-                }
+    /// The marking in which the slots have these values. No slot may be merged or dropped, and the
+    /// parts of a count are added up in the slot that they belong to.
+    pub fn decode(&self, net: &Net, values: &[Tokens]) -> Marking {
+        (0..net.places.len()).map(|place| self.decode_place(net, values, place)).collect()
+    }
+
+    /// The tokens of one place in [`Self::decode`].
+    pub fn decode_place(&self, net: &Net, values: &[Tokens], place: PlaceId) -> Multiset {
+        let own = self.of_place(place).filter(|&slot| values[slot] > 0);
+        let own = own.map(|slot| (self.info[slot].meaning, values[slot]));
+        match self.forms[place] {
+            Form::Constant => net.places[place].initial.clone(),
+            Form::Control(value) => Multiset::of(0, (value == values[Slot::CONTROL]).into()),
+            Form::Counts(_) => own
+                .filter_map(|(meaning, tokens)| match meaning {
+                    Meaning::Colour(colour) => Some((colour, tokens)),
+                    _ => None,
+                })
+                .collect(),
+            Form::Digits { least, .. } => {
+                let number: u64 = own.map(|(meaning, digit)| meaning.unit() * digit).sum();
+                Multiset::of(least + number as Colour, 1)
             }
-        };
-        self.forms.iter().enumerate().map(of_place).collect()
+        }
     }
 
     /// The colour of a slot, or the components of that colour, each with its sort.
@@ -55,6 +53,7 @@ impl Slots {
             Meaning::Total => format!("{} in all", place.name),
             Meaning::Digit { .. } if self.ranges[info.place].len() == 1 => place.name.clone(),
             Meaning::Digit { unit, .. } => format!("{} digit {unit}", place.name),
+            Meaning::Part { of, unit, .. } => format!("{} digit {unit}", self.name(net, of)),
             Meaning::Control => "scan step".into(),
         }
     }

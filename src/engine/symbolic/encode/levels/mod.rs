@@ -3,6 +3,7 @@
 //! The smallest part is a slot, which holds one number. A level is any group of slots, and its local
 //! states are found during the run, so every grouping is correct and no bound is needed.
 
+mod binary;
 mod canonical;
 mod change;
 mod counter;

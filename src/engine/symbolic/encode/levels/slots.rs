@@ -24,6 +24,13 @@ pub enum Meaning {
         unit: u64,
         radix: u64,
     },
+    /// A part of the count of another slot, which then has no level itself: see [`super::binary`].
+    Part {
+        of: Slot,
+        unit: u64,
+        /// The part is a binary digit. Otherwise it is all that lies above the digits.
+        bit: bool,
+    },
     /// Which control place holds the control token, as an index into [`CompoundStep::control`].
     Control,
 }
@@ -54,6 +61,8 @@ pub struct SlotInfo {
     pub members: u32,
     /// It is merged, and its tokens can always move on.
     pub in_passing: bool,
+    /// The indices of the slots that its count is written in, the highest first; mostly none.
+    pub(super) parts: Range<u32>,
 }
 
 /// What a dropped slot always holds: a constant, and the tokens of slots that stay, each times a weight.
@@ -122,7 +131,7 @@ impl Slots {
         Ok(slots)
     }
 
-    fn add(&mut self, place: PlaceId, meaning: Meaning, initial: Tokens) {
+    pub(super) fn add(&mut self, place: PlaceId, meaning: Meaning, initial: Tokens) {
         let merged_into = Slot(self.info.len() as u32);
         self.info.push(SlotInfo {
             place,
@@ -131,6 +140,7 @@ impl Slots {
             merged_into,
             members: 1,
             in_passing: false,
+            parts: 0..0,
         });
     }
 

@@ -5,12 +5,13 @@ use std::collections::BinaryHeap;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::{Level, Relation, Relations};
+use super::{DigitForm, Level, Relation, Relations};
 use crate::base::budget::Stop;
 use crate::base::interner::Interner;
 use crate::base::meter::Meter;
 use crate::dd::Count;
-use crate::engine::symbolic::encode::levels::{Change, zip_changes};
+use crate::engine::symbolic::encode::levels::{Change, Slot, zip_changes};
+use crate::net::Tokens;
 
 use super::{Branch, Operation, header}; // keep
 
@@ -127,10 +128,14 @@ impl Relations {
         if branches.is_empty() {
             return Ok(rest);
         }
-        // A digit's node lists every value or none, which makes equal relations equal nodes.
-        let digit = self.digits.get(&level).copied().filter(|_| kind == Merge::Union);
-        let read = |slot, value| Change { low: value, high: value, ..Change::none(slot) };
-        if let Some((slot, radix)) = digit.filter(|_| rest != Relation::EMPTY) {
+        let digit = self.digits.get(&level).copied();
+        let listed = match digit {
+            Some((slot, DigitForm::Listed { radix })) if kind == Merge::Union => {
+                Some((slot, radix))
+            }
+            _ => None,
+        };
+        if let Some((slot, radix)) = listed.filter(|_| rest != Relation::EMPTY) {
             branches.extend((0..radix).map(|value| self.branch(&[read(slot, value)], rest)));
             rest = Relation::EMPTY;
         }
@@ -140,11 +145,25 @@ impl Relations {
             let child = self.merge(meter, kind, same.iter().map(|branch| branch.child))?;
             node.push(Branch { child, ..same[0] });
         }
+        if let Some((slot, DigitForm::Skipped)) = digit {
+            let reading = |value| {
+                let read = [read(slot, value)];
+                (1..node.len()).find(|&at| self.changes(node[at].operation) == Some(&read))
+            };
+            if let (Some(zero), Some(one)) = (reading(0), reading(1))
+                && node[zero].child == node[one].child
+            {
+                node[0].child = self.merge(meter, kind, [rest, node[zero].child])?;
+                node.remove(zero.max(one));
+                node.remove(zero.min(one));
+            }
+            return Ok(if node.len() == 1 { node[0].child } else { self.intern(&node) });
+        }
         let only_reads = |branch: &Branch| {
             let changes = self.changes(branch.operation).unwrap_or_default();
             branch.child == node[1].child && matches!(changes, [c] if *c == read(c.slot, c.low))
         };
-        if digit.is_some_and(|digit| digit.1 + 1 == node.len() as u64)
+        if listed.is_some_and(|(_, radix)| radix + 1 == node.len() as u64)
             && node[1..].iter().all(only_reads)
         {
             return Ok(node[1].child);
@@ -274,4 +293,9 @@ impl Relations {
         let factor = self.leaf(Count::Small(factor.into()));
         self.product(meter, Product::Synchronous, relation, factor)
     }
+}
+
+/// The change that asks for exactly this value, and leaves it.
+fn read(slot: Slot, value: Tokens) -> Change {
+    Change { low: value, high: value, ..Change::none(slot) }
 }

@@ -3,10 +3,13 @@
 //! The variables are quantified away as the conjunction is built, so the result has only the levels
 //! of the marking. Few bindings are listed; many are folded out of the guard MDD.
 
+use super::adder::Adder;
+use super::algebra::Product;
 use super::{Level, Relation, Relations};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 use crate::engine::symbolic::encode::analysis::Analysis;
+use crate::engine::symbolic::encode::levels::Change;
 use crate::net::TransitionId;
 
 use super::fold::fold; // keep
@@ -32,10 +35,24 @@ impl Conjunction<'_> {
             if analysis.sum(&rule.arcs, binding, |slot| level_of[slot].0, &mut changes)
                 && analysis.complete(&mut changes)
             {
-                effects.push(self.relations.chain(&changes, level_of));
+                effects.push(self.effect(&changes)?);
             }
             self.meter.spend(1 + 2 * changes.len())
         })?;
         Ok(effects)
+    }
+
+    /// One binding's changes, sorted by level. Those to split counts, which have none, come first.
+    fn effect(&mut self, changes: &[Change]) -> Result<Relation, Stop> {
+        let (slots, level_of) = (&self.analysis.slots, self.level_of);
+        let (split, plain) =
+            changes.split_at(changes.partition_point(|it| slots.is_split(it.slot)));
+        let mut effect = self.relations.chain(plain, level_of);
+        for &change in split {
+            let count = Adder { slots, level_of, relations: self.relations, meter: self.meter }
+                .count(change)?;
+            effect = self.relations.product(self.meter, Product::Synchronous, count, effect)?;
+        }
+        Ok(effect)
     }
 }

@@ -8,6 +8,7 @@
 
 mod adder;
 mod algebra;
+mod arithmetic;
 mod conjunction;
 mod cycles;
 mod fold;
@@ -67,6 +68,17 @@ struct Branch {
     child: Relation,
 }
 
+/// The effects that leave a digit alone can be one `rest`, or a branch that reads each value. Only
+/// one of the two is used on a level, so that equal relations are more often equal nodes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DigitForm {
+    /// A node lists every value or none, which is canonical and keeps compositions small.
+    Listed { radix: Tokens },
+    /// What follows alike on a bit of 0 and of 1 is `rest`. Classic saturation then sees that a
+    /// step without a carry is local to the lower digits.
+    Skipped,
+}
+
 /// What the inner loops read of a node.
 #[derive(Clone, Copy)]
 struct Head {
@@ -86,8 +98,8 @@ pub struct Relations {
     leaves: HashMap<Count, Relation>,
     /// A local state's first entry holds its level; then come its marked slots, in order.
     states: Interner<(Slot, Tokens)>,
-    /// For a level that is one digit, its slot and radix.
-    digits: HashMap<Level, (Slot, Tokens)>,
+    /// For a level that is one digit, its slot and the form of its nodes.
+    digits: HashMap<Level, (Slot, DigitForm)>,
     /// Whether an effect that only reads a level counts as beginning below it.
     generalized: bool,
     memo: algebra::Memo,
@@ -95,7 +107,7 @@ pub struct Relations {
 }
 
 impl Relations {
-    pub fn new(digits: HashMap<Level, (Slot, Tokens)>, generalized: bool) -> Self {
+    pub fn new(digits: HashMap<Level, (Slot, DigitForm)>, generalized: bool) -> Self {
         let mut relations = Self {
             nodes: Interner::default(),
             heads: Vec::new(),
@@ -212,6 +224,13 @@ impl Relations {
             }
         }
         (changes, single)
+    }
+
+    /// For each way through the relation's top node, a slot of that level in which it needs tokens,
+    /// if there is one.
+    pub fn needed_slots(&self, relation: Relation) -> impl Iterator<Item = Option<Slot>> {
+        let branches = self.branches(relation).iter().map(|it| it.key.checked_sub(1).map(Slot));
+        branches.chain((self.heads[relation].rest != Relation::EMPTY).then_some(None))
     }
 
     /// The local state of a level with these tokens, which are sorted by slot and above zero.

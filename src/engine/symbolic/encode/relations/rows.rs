@@ -116,6 +116,23 @@ impl Relations {
         if row.state == state { Ok(row) } else { self.new_row(meter, relation, state) }
     }
 
+    /// What `closure` can do below while the level stays in this state: the relation under which
+    /// saturation keeps the state's child closed.
+    #[inline(always)]
+    pub fn closure_below(
+        &mut self,
+        meter: &mut Meter,
+        closure: Relation,
+        level: Level,
+        state: State,
+    ) -> Result<Relation, Stop> {
+        Ok(if self.generalized {
+            self.row(meter, closure, level, state)?.stay
+        } else {
+            self.rest(closure, level)
+        })
+    }
+
     #[inline]
     pub fn move_at(&self, position: u32) -> Move {
         self.rows.moves[position as usize]
