@@ -3,6 +3,7 @@
 use super::derived::DerivedNets;
 use crate::base::scheduler::Entrant;
 use crate::base::settings::EngineChoice;
+use crate::base::tuning::linear::Linear;
 use crate::engine::explicit::{Census, Local, Pumps, Reachability};
 use crate::engine::linear::StateEquation;
 use crate::engine::symbolic::Saturation;
@@ -41,8 +42,9 @@ impl<'a> Lineup<'a> {
         let share = |usual: f64| if counts { shares.counting_share } else { usual };
         // Without it, saturation alone would run on an unbounded net until memory ends.
         enter(choice != EngineChoice::Linear, &Pumps, shares.pump_share, handicap);
-        enter(searches, &Reachability, share(shares.search_share), handicap);
-        enter(searches, &Local, share(shares.local_share), handicap);
+        let part = if derives { 1.0 } else { tuning.linear.derived_search };
+        enter(searches, &Reachability, part * share(shares.search_share), handicap);
+        enter(searches, &Local, part * share(shares.local_share), handicap);
         let delay = tuning.first_turn.saturating_mul(tuning.search.counting_delay_turns);
         enter(searches && !is_code, &Census, shares.counting_share, delay);
         enter(searches && is_code, &Census, 1.0, 0);
@@ -53,7 +55,9 @@ impl<'a> Lineup<'a> {
             handicap,
         );
         let derives = derives && choice == EngineChoice::Auto;
-        enter(derives, &DerivedNets, share(tuning.linear.derived_share), handicap);
+        let Linear { derived_share, sliced_share, .. } = tuning.linear;
+        let usual = if agenda.net.scan.is_some() { sliced_share } else { derived_share };
+        enter(derives, &DerivedNets, share(usual), handicap);
         Self { contestants }
     }
 }

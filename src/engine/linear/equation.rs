@@ -14,8 +14,8 @@ use crate::structure::skeleton::{Counter, Move, Skeleton};
 pub struct Column {
     /// `None` for a column that drains, or that settles a doubt.
     pub transition: Option<TransitionId>,
+    /// Sorted by counter, as is the effect.
     pub needs: Vec<(Counter, i64)>,
-    /// Sorted by counter.
     pub effect: Vec<(Counter, i64)>,
 }
 
@@ -53,7 +53,10 @@ impl Equation {
         for place in (0..net.places.len()).filter(|&place| skeleton.is_reset[place]) {
             columns.extend(skeleton.counters(place).map(|counter| shift(counter, None)));
         }
-        columns.iter_mut().for_each(|column| column.effect.sort_unstable());
+        for column in &mut columns {
+            column.needs.sort_unstable();
+            column.effect.sort_unstable();
+        }
         let real_counters = skeleton.initial.len();
         let mut equation =
             Self { initial, real_counters, columns, rows: Vec::new(), idle: Vec::new() };

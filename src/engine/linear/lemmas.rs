@@ -27,7 +27,26 @@ impl Equation {
                 }
             }
         }
-        Row::normal(trap.into_iter().map(|counter| (counter, 1)).collect(), 1)
+        trap.sort_unstable();
+        Some(Row {
+            bound: self.floor(&trap).max(1),
+            terms: trap.into_iter().map(|it| (it, 1)).collect(),
+        })
+    }
+
+    /// The least that these counters, in order, hold together: what they start with, or what some
+    /// column that lowers their sum is sure to leave.
+    pub fn floor(&self, counters: &[Counter]) -> i64 {
+        let sum = |terms: &[(Counter, i64)]| match counters {
+            [only] => terms.binary_search_by_key(only, |it| it.0).map_or(0, |at| terms[at].1),
+            _ => {
+                terms.iter().filter(|it| counters.binary_search(&it.0).is_ok()).map(|it| it.1).sum()
+            }
+        };
+        let takers = counters.iter().flat_map(|&it| &self.rows[it].terms).filter(|term| term.1 < 0);
+        let lowering = takers.map(|term| &self.columns[term.0]).filter(|it| sum(&it.effect) < 0);
+        let initially = counters.iter().map(|&it| self.initial[it]).sum();
+        lowering.map(|it| sum(&it.needs) + sum(&it.effect)).fold(initially, i64::min).max(0)
     }
 
     fn greatest_trap(&self, within: impl Fn(Counter) -> bool) -> Vec<bool> {

@@ -5,6 +5,7 @@
 //! [`certificate::refutes`] has checked in integers.
 
 mod certificate;
+mod deadlock;
 mod equation;
 mod goal;
 mod invariants;

@@ -44,8 +44,14 @@ impl<'a> Prover<'a> {
             if !agenda.is_open(open.id) {
                 continue;
             }
-            // Only a question that was too hard once pays for the ceilings.
-            if self.efforts.contains_key(&open.id) && self.bounding_effort < effort {
+            // Only a question that was too hard once pays for the preparations.
+            let is_hard = self.efforts.contains_key(&open.id);
+            if is_hard
+                && matches!(&open.question, Question::Reachable(goal) if **goal == Formula::Deadlock)
+            {
+                self.view.study_deadlocks(effort, meter)?;
+            }
+            if is_hard && self.bounding_effort < effort {
                 self.bounding_effort = effort;
                 self.view.bound_counters(effort, meter)?;
             }

@@ -41,6 +41,13 @@ fn no_skeleton_rules_out_a_reachable_marking() {
             for plan in [Plan::Totals, named, Plan::Unfolding, Plan::Projection(sort)] {
                 let mut view = view(net, &plan);
                 view.bound_counters(rng.usize(..2) * 20, &mut meter()).unwrap();
+                view.study_deadlocks(10, &mut meter()).unwrap();
+                let dead = view.seek(&Formula::Deadlock.into(), 20, &mut meter()).unwrap();
+                let is_live = case.graph.firings.iter().all(|firings| !firings.is_empty());
+                require(
+                    is_live || !matches!(dead, Outcome::Impossible),
+                    "a deadlock is ruled out",
+                )?;
                 for _ in 0..3 {
                     let at = rng.usize(..case.graph.markings.len());
                     let mut facts = Vec::new();
@@ -85,6 +92,42 @@ fn a_cycle_needs_a_token_to_begin() {
     builder.step([take(there, 1), give(back, 1), give(product, 1)]);
     builder.step([take(back, 1), give(there, 1)]);
     assert!(refutes(&builder.net, &Plan::Totals, [marked(start), marked(product)]));
+}
+
+#[test]
+fn what_a_loop_puts_back_is_a_floor() {
+    let mut builder = Builder::default();
+    let [stock, sold] = [10, 0].map(|tokens| builder.plain(tokens));
+    builder.step([take(stock, 3), give(stock, 2), give(sold, 1)]);
+    let sum = [(1, Quantity::Tokens(sold))];
+    let bounds = view(&builder.net, &Plan::Totals).ceiling(&sum, (0, None), 100, &mut meter());
+    assert_eq!(bounds.unwrap().ceiling, Some(8));
+}
+
+#[test]
+fn no_process_waits_for_a_variable_that_always_has_a_value() {
+    let mut builder = Builder::default();
+    let values = builder.range(0, 7);
+    let (processes, shared) = (builder.full(values), builder.place(values, Multiset::of(0, 1)));
+    let arcs = [
+        take_one(processes, var(0)),
+        give_one(processes, var(0)),
+        take_one(shared, var(1)),
+        give_one(shared, var(0)),
+    ];
+    builder.transition(&[values, values], Expr::TRUE, arcs.clone());
+    builder.transition(
+        &[values],
+        Expr::TRUE,
+        [arcs[0].clone(), give_one(processes, successor(values, var(0)))],
+    );
+    builder.net.transitions[1].arcs.extend([take_one(shared, var(0)), give_one(shared, var(0))]);
+    let mut view = view(&builder.net, &Plan::Unfolding);
+    view.study_deadlocks(10, &mut meter()).unwrap();
+    assert!(matches!(
+        view.seek(&Formula::Deadlock.into(), 1, &mut meter()),
+        Ok(Outcome::Impossible)
+    ));
 }
 
 #[test]

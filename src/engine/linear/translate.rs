@@ -18,6 +18,7 @@ pub struct Translator<'a> {
     pub skeleton: &'a Skeleton,
     pub goals: &'a mut Goals,
     pub known: &'a mut Translations,
+    pub empty_when_dead: &'a [bool],
 }
 
 /// By the formula's address, which the entry keeps from being used again, and the wanted value.
@@ -49,8 +50,18 @@ impl Translator<'_> {
                 self.allowed(transitions.into_iter().flat_map(|id| skeleton.moves_of(id)), value)
             }
             // With a scan cycle, a deadlock is a marking from which a scan can get stuck.
-            Formula::Deadlock if self.net.scan.is_none() => {
-                self.allowed(self.skeleton.moves.iter(), !value)
+            Formula::Deadlock if self.net.scan.is_some() => Goal::TRUE,
+            Formula::Deadlock if !value => self.allowed(self.skeleton.moves.iter(), true),
+            Formula::Deadlock => {
+                let empty = self.empty_when_dead;
+                let others = self
+                    .skeleton
+                    .moves
+                    .iter()
+                    .filter(|it| it.needs.iter().all(|need| !empty[need.0]));
+                let sum = (0..empty.len()).filter(|&it| empty[it]).map(|it| (it, -1)).collect();
+                let both = vec![self.goals.at_least(sum, 0), self.allowed(others, false)];
+                self.goals.all(both)
             }
             Formula::Not(operand) => self.formula(operand, !value),
             Formula::And(operands) | Formula::Or(operands) => {

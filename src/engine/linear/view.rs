@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::certificate::{Row, TOLERANCE};
+use super::deadlock::partner_sets;
 use super::equation::Equation;
 use super::goal::{Goal, Goals, Node};
 use super::invariants::Ceiling;
@@ -43,6 +44,8 @@ pub struct View<'a> {
     solutions: VecDeque<Vec<f64>>,
     /// The counters before this one have had their ceilings sought.
     next_to_bound: Counter,
+    /// For each counter, whether it is known to be empty in every deadlock.
+    empty_when_dead: Vec<bool>,
 }
 
 impl<'a> View<'a> {
@@ -54,13 +57,16 @@ impl<'a> View<'a> {
     ) -> Result<Self, Stop> {
         let equation = Equation::new(net, &skeleton);
         meter.spend(4 * equation.entries())?;
-        let range = |(row, &tokens): (&Row, &i64)| {
-            let changes = |sign: i64| row.terms.iter().any(|term| term.1.signum() == sign);
-            (if changes(-1) { 0 } else { tokens }, (!changes(1)).then_some(tokens))
+        let range = |counter: Counter| {
+            let rises = equation.rows[counter].terms.iter().any(|term| term.1 > 0);
+            (equation.floor(&[counter]), (!rises).then_some(equation.initial[counter]))
         };
-        let mut goals =
-            Goals::new(equation.rows.iter().zip(&equation.initial).map(range).collect());
+        let mut goals = Goals::new((0..equation.rows.len()).map(range).collect());
         let mut learnt = Learnt::default();
+        for counter in equation.falling() {
+            let floor = Row { terms: vec![(counter, 1)], bound: goals.ranges[counter].0 };
+            learnt.lemmas.extend((floor.bound > 0).then(|| goals.verbatim(floor)));
+        }
         for (counters, room) in skeleton.capacities(net) {
             let Ok(room) = i64::try_from(room) else { continue };
             counters.iter().for_each(|&counter| goals.cap(counter, room));
@@ -71,6 +77,7 @@ impl<'a> View<'a> {
         Ok(Self {
             net,
             solvable: equation.entries() <= most_entries,
+            empty_when_dead: vec![false; skeleton.initial.len()],
             skeleton,
             equation,
             goals,
@@ -82,8 +89,8 @@ impl<'a> View<'a> {
     }
 
     fn translator(&mut self) -> Translator<'_> {
-        let Self { net, skeleton, goals, translations, .. } = self;
-        Translator { net, skeleton, goals, known: translations }
+        let Self { net, skeleton, goals, translations, empty_when_dead, .. } = self;
+        Translator { net, skeleton, goals, known: translations, empty_when_dead }
     }
 
     pub fn is_solvable(&self) -> bool {
@@ -226,6 +233,21 @@ impl<'a> View<'a> {
             if self.goals.ranges[counter].1.is_none_or(|most| may_be_safe && most > 1) {
                 count -= 1;
                 self.solve_for_ceiling(&[(counter, 1)], meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries up to `effort` sets of partners, to learn of counters that are empty in a deadlock.
+    pub fn study_deadlocks(&mut self, effort: usize, meter: &mut Meter) -> Result<(), Stop> {
+        meter.spend(self.skeleton.moves.len())?;
+        for (set, counters) in partner_sets(&self.skeleton, &self.goals).into_iter().take(effort) {
+            let empty = self.goals.at_least(set.into_iter().map(|it| (it, -1)).collect(), 0);
+            if !self.empty_when_dead[counters[0]]
+                && matches!(self.solve(empty, effort, meter)?, Outcome::Impossible)
+            {
+                counters.into_iter().for_each(|counter| self.empty_when_dead[counter] = true);
+                self.translations.clear();
             }
         }
         Ok(())

@@ -89,7 +89,10 @@ fn supervise(agenda: &Agenda, derivation: &mut dyn Derivation, meter: &mut Meter
         jobs.truncate(tuning.jobs);
         let mut needs_more = jobs.is_empty();
         if !needs_more {
-            race(agenda, derivation, &jobs, steps, meter)?;
+            // A program's formulas seldom get simpler, and its slices are worth finishing.
+            let is_all = agenda.net.scan.is_some() && jobs.len() < tuning.jobs;
+            let patience = if is_all && prospect == Prospect::Same { GROWTH * GROWTH } else { 1 };
+            race(agenda, derivation, &jobs, steps.saturating_mul(patience), meter)?;
         } else if prospect == Prospect::Same {
             agenda.wait(meter, version)?;
             continue;
