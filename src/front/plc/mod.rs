@@ -3,9 +3,11 @@
 //! `project` reads all sources into one `syntax` tree, `elaborate` checks and flattens it into a
 //! `program`, `narrow` tightens its widest types, and `lower` writes it, or a `slice` of it, as a net.
 
+mod ages;
 mod blocks;
 mod bounds;
 mod causes;
+pub mod drawing;
 mod elaborate;
 mod facts;
 mod lexer;
@@ -14,12 +16,14 @@ mod matrix;
 mod narrow;
 mod parser;
 mod player;
+mod plcopen;
 mod program;
 mod project;
 mod remarks;
 mod request;
 mod simulate;
 mod slice;
+pub mod steps;
 mod syntax;
 mod term;
 #[cfg(test)]
@@ -79,6 +83,7 @@ impl Sources {
         let project = project::read(&self.files, &arena, budget)?;
         let request = Request::new((&self.files, self.is_folder), &self.options, probes, &texts)?;
         let mut elaborated = elaborate::elaborate(&project, &request, budget)?;
+        ages::limit(&mut elaborated.program, probes, budget)?;
         let caveats = narrow::settle_checks(&mut elaborated.program, budget)?;
         let mut warnings = remarks::warnings(&elaborated, &caveats);
         let assumptions =

@@ -3,10 +3,12 @@
 //!
 //! It is kept as nested statements. Control only moves forward, so a scan always ends.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use hashbrown::HashMap;
 
+use super::drawing::Spot;
 use super::lexer::MAX_NUMBER;
 use super::term::{TRUE, VariableId};
 use crate::net::{Expr, Interval, Role};
@@ -21,6 +23,7 @@ pub struct Program {
     pub name: String,
     /// The names of its sources.
     pub files: Vec<String>,
+    pub parts: Arc<[PartName]>,
     /// The scan time, if it is known.
     pub period: Option<Duration>,
     pub enumerations: Vec<Enumeration>,
@@ -32,14 +35,37 @@ pub struct Program {
     /// What an input is sampled from, where the program may store more in it than that.
     pub sampled: HashMap<VariableId, Interval>,
     pub checks: Vec<Check>,
+    /// The checks whose term is only a value to be shown. A program that is lowered has none.
+    pub watches: HashMap<CheckId, Watch>,
+    /// The times of steps, and the like.
+    pub ages: Vec<VariableId>,
     pub body: Vec<Statement>,
 }
 
 /// A line of one of [`Program::files`]. Line 0 is for what the compiler adds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Site {
     pub file: usize,
     pub line: usize,
+    /// An index into [`Program::parts`].
+    pub part: Option<usize>,
+}
+
+/// What a unit, rung or block of an XML file is called.
+#[derive(Clone, Debug)]
+pub struct PartName {
+    /// In messages.
+    pub words: String,
+    /// In the names of nodes, unless the line serves there.
+    pub tag: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Watch {
+    /// Empty for the top unit.
+    pub instance: String,
+    pub spot: Spot,
+    pub of: Type,
 }
 
 /// A variable holds the rank of a value.
@@ -144,6 +170,7 @@ impl Program {
         Self {
             name: self.name.clone(),
             files: self.files.clone(),
+            parts: self.parts.clone(),
             period: self.period,
             enumerations: self.enumerations.clone(),
             variables: self.variables.clone(),
@@ -151,6 +178,8 @@ impl Program {
             declared: self.declared.clone(),
             sampled: self.sampled.clone(),
             checks: self.checks.clone(),
+            watches: self.watches.clone(),
+            ages: self.ages.clone(),
             body,
         }
     }
@@ -162,12 +191,14 @@ impl Program {
 
     /// How a message starts that is about the site.
     pub fn place(&self, site: Site) -> String {
-        format!("{}:{}", self.files[site.file], site.line)
+        let part = site.part.map(|part| format!(": in {}", self.parts[part].words));
+        format!("{}:{}{}", self.files[site.file], site.line, part.unwrap_or_default())
     }
 
     /// How the name of a node ends that stands for the site.
     pub fn tag(&self, site: Site) -> String {
-        format!("L{}", site.line)
+        let tag = site.part.and_then(|part| self.parts[part].tag.clone());
+        tag.unwrap_or_else(|| format!("L{}", site.line))
     }
 }
 

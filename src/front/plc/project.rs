@@ -6,7 +6,7 @@ use bumpalo::Bump;
 
 use super::lexer::{Kind, Token};
 use super::syntax::Project;
-use super::{parser, twincat};
+use super::{parser, plcopen, twincat};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
@@ -22,10 +22,14 @@ const OPENERS: [&str; 3] = ["PROGRAM", "FUNCTION_BLOCK", "ORGANIZATION_BLOCK"];
 /// Whether a file with an unknown extension holds a program.
 pub fn is_program(source: &Source) -> bool {
     if source.text.trim_start().starts_with('<') {
-        return root_name(&source.text) == "TcPlcObject";
+        return root_name(&source.text) == "TcPlcObject" || is_plcopen(&source.text);
     }
     let mut words = source.text.split(|c: char| !c.is_alphanumeric() && c != '_');
     words.any(|word| OPENERS.iter().any(|opener| word.eq_ignore_ascii_case(opener)))
+}
+
+fn is_plcopen(text: &str) -> bool {
+    root_name(text) == "project" && plcopen::is_project(text)
 }
 
 /// The local name of an XML file's first element, found without parsing the file.
@@ -49,6 +53,7 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     while let Some(inner) = open.pop() {
         let unreadable =
             |cause| Error::input(format!("{}: cannot read the folder: {cause}", inner.display()));
+        let first = files.len();
         for entry in inner.read_dir().map_err(unreadable)? {
             let entry = entry.map_err(unreadable)?;
             let name = entry.file_name().to_string_lossy().to_lowercase();
@@ -59,14 +64,22 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
             // A link to a folder is not followed, since it may lead in a circle.
             if entry.file_type().map_err(unreadable)?.is_dir() {
                 open.push(entry.path());
-            } else if EXTENSIONS.contains(&extension) || is_data_block(&entry.path()) {
+            } else if EXTENSIONS.contains(&extension)
+                || is_data_block(&entry.path())
+                || (extension == "xml"
+                    && Source::read(&entry.path()).is_ok_and(|source| is_plcopen(&source.text)))
+            {
                 files.push(entry.path());
             }
+        }
+        // What lies beside the project of Beremiz or OpenPLC Editor was generated from it.
+        if files[first..].contains(&inner.join("plc.xml")) {
+            files.splice(first.., [inner.join("plc.xml")]);
         }
     }
     if files.is_empty() {
         let (folder, kinds) = (folder.display(), EXTENSIONS.join(", ."));
-        return Err(Error::input(format!("{folder}: the folder has no program (.{kinds})")));
+        return Err(Error::input(format!("{folder}: the folder has no program (.{kinds}, .xml)")));
     }
     files.sort();
     Ok(files)
@@ -95,6 +108,7 @@ pub fn read<'a>(sources: &'a [Source], arena: &'a Bump, budget: &Budget) -> Resu
             (Markup { source, arena, skipped, line_ends }, document.root_element());
         match root.tag() {
             "TcPlcObject" => twincat::read(&markup, root, &mut project)?,
+            "project" => plcopen::read(&markup, root, &mut project)?,
             other => {
                 let cause = format!("{} is the root of no program", xml::quoted(other));
                 return Err(markup.token(root, "").error(cause));
@@ -107,7 +121,7 @@ pub fn read<'a>(sources: &'a [Source], arena: &'a Bump, budget: &Budget) -> Resu
 /// Makes tokens that point into an XML file.
 pub struct Markup<'a> {
     source: &'a Source,
-    arena: &'a Bump,
+    pub arena: &'a Bump,
     /// The bytes before the document.
     skipped: usize,
     line_ends: Vec<usize>,
@@ -131,6 +145,6 @@ impl<'a> Markup<'a> {
 
     fn at(&self, at: usize, text: &'a str) -> Token<'a> {
         let line = self.line_ends.partition_point(|&end| end < at) + 1;
-        Token { kind: Kind::Name, text, source: self.source, at, line }
+        Token { kind: Kind::Name, text, source: self.source, at, line, part: None }
     }
 }

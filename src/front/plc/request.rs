@@ -19,6 +19,11 @@ pub struct Probes {
     pub names: Vec<String>,
     /// The values that a REAL input will get, so that each is a colour of its own.
     pub samples: Vec<(String, Vec<f64>)>,
+    /// Times of steps among the names, each with the milliseconds up to which it must be exact. The
+    /// other names are exact for ever.
+    pub horizons: Vec<(String, i64)>,
+    /// Whether the values on the wires of diagrams are wanted.
+    pub watches: bool,
 }
 
 pub struct Request<'a> {
@@ -36,6 +41,7 @@ pub struct Request<'a> {
     /// The inputs and probes, as far as they are paths.
     pub named: Vec<Path<'a>>,
     pub samples: &'a [(String, Vec<f64>)],
+    pub watches: bool,
 }
 
 pub struct Input<'a> {
@@ -112,6 +118,7 @@ impl<'a> Request<'a> {
             loop_bound: program.loop_bound.unwrap_or(LOOP_BOUND).min(1 << 30),
             named: named.collect(),
             samples: &probes.samples,
+            watches: probes.watches,
         })
     }
 }

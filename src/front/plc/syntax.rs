@@ -1,7 +1,9 @@
 //! A project as it is written, in whichever language. Names are tokens, so that every message can
 //! point at its cause. What cannot be read or is not supported stays in the tree as a [`Cause`].
 
+use super::drawing::{Sheet, Spot};
 use super::lexer::Token;
+use super::program::PartName;
 use crate::base::error::Error;
 use crate::net::{Arithmetic, Comparison};
 
@@ -22,6 +24,8 @@ pub struct Project<'a> {
     pub units: Vec<Unit<'a>>,
     pub globals: Vec<GlobalList<'a>>,
     pub tasks: Vec<Task<'a>>,
+    pub parts: Vec<PartName>,
+    pub sheets: Vec<Sheet>,
 }
 
 pub struct GlobalList<'a> {
@@ -97,6 +101,8 @@ pub enum TypeName<'a> {
     Enumeration(Vec<(Token<'a>, Option<Expression<'a>>)>),
     Array(Vec<Bounds<'a>>, Box<TypeName<'a>>),
     Structure(Vec<Declaration<'a>>),
+    /// A `TIME` that only a chart changes, such as the `T` of a step.
+    Age,
     Unsupported(Cause<'a>),
 }
 
@@ -121,7 +127,36 @@ pub enum Statement<'a> {
     Case(Expression<'a>, Vec<(Vec<Label<'a>>, Vec<Self>)>, Vec<Self>),
     Loop(Token<'a>, Box<Repetition<'a>>, Vec<Self>),
     Jump(Token<'a>, Jump),
+    Drawn(Box<Drawn<'a>>),
     Unsupported(Cause<'a>),
+}
+
+/// What a diagram needs and a text cannot say.
+#[derive(Clone)]
+pub enum Drawn<'a> {
+    /// The wires that its own statements define end with it, unless they last.
+    Group(Token<'a>, Vec<Statement<'a>>),
+    /// Gives the wire of this name its value.
+    Wire(Token<'a>, Expression<'a>),
+    /// A point on which controllers differ, and the condition under which a run meets it.
+    Caveat(Token<'a>, String, Expression<'a>),
+    /// A value for the picture of a run. It is no part of the net.
+    Watch(Spot, Expression<'a>),
+    /// Where the condition holds, the age grows by the scan time.
+    Age(Path<'a>, Expression<'a>),
+    /// Where the condition holds, the age is zero again.
+    Restart(Path<'a>, Expression<'a>),
+    Advance(Box<Advance<'a>>),
+}
+
+/// Changes the flag of a step by what its transitions have done.
+#[derive(Clone)]
+pub struct Advance<'a> {
+    pub step: Path<'a>,
+    pub entered: Expression<'a>,
+    /// Several transitions into it have fired.
+    pub twice: Expression<'a>,
+    pub left: Expression<'a>,
 }
 
 #[derive(Clone)]
@@ -190,6 +225,8 @@ pub enum Form<'a> {
     /// In nanoseconds.
     Time(i64),
     Path(Path<'a>),
+    /// The value of the wire that the first token names.
+    Wire,
     /// A literal after the name of its type, which is the first token.
     Typed(Box<Expression<'a>>),
     Call(Box<Call<'a>>),
@@ -295,7 +332,17 @@ impl<'a> From<Path<'a>> for Expression<'a> {
     }
 }
 
+impl<'a> From<Drawn<'a>> for Statement<'a> {
+    fn from(drawn: Drawn<'a>) -> Self {
+        Self::Drawn(drawn.into())
+    }
+}
+
 impl<'a> Expression<'a> {
+    pub fn as_path(&self) -> Option<&Path<'a>> {
+        if let Form::Path(path) = &self.form { Some(path) } else { None }
+    }
+
     /// Whether this expression, or one anywhere inside it, passes the test.
     pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         let in_path = |path: &Path<'a>| {
@@ -324,6 +371,12 @@ impl<'a> Statement<'a> {
             Self::Call(call) => call.callee.root,
             Self::If(start, ..) | Self::Loop(start, ..) | Self::Jump(start, _) => *start,
             Self::Case(selector, ..) => selector.start,
+            Self::Drawn(drawn) => match &**drawn {
+                Drawn::Group(at, _) | Drawn::Wire(at, _) | Drawn::Caveat(at, ..) => *at,
+                Drawn::Watch(_, value) => value.start,
+                Drawn::Age(age, _) | Drawn::Restart(age, _) => age.root,
+                Drawn::Advance(advance) => advance.step.root,
+            },
             Self::Unsupported(cause) => cause.at,
         }
     }

@@ -160,6 +160,7 @@ impl<'a> Elaborator<'a> {
                 self.nested(slot.at, |inner| inner.build_array(scope, bounds, element, &slot))
             }
             TypeName::Structure(members) => self.build_structure(scope, members, &slot),
+            TypeName::Age => self.declare_age(slot),
             TypeName::Named(name) => match self.catalog.entries.get(&name.key()) {
                 Some(&Entry::Type(declared)) => {
                     slot.initials

@@ -45,6 +45,7 @@ impl<'a> Elaborator<'a> {
                 Some(value) => Ok(value),
                 None => inner.resolve(scope, path).and_then(|object| inner.read(start, &object)),
             },
+            Form::Wire => inner.read_wire(scope, start, hint),
             Form::Typed(literal) => match inner.named_type(start)? {
                 Some(data) => inner.constant_of(GLOBAL, literal, data),
                 None => {

@@ -48,6 +48,7 @@ impl<'a> Elaborator<'a> {
             self.grow(at, NODE_SIZE + term::size(&case.guard) + values + case.name.len() / 16)?;
         }
         self.is_reached &= self.facts.step(&step, &self.program.ranges);
+        self.wires.note(&step);
         self.output.push(Statement::Step(step));
         Ok(())
     }

@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::front::plc::blocks::Block;
 use crate::front::plc::facts::{hull, overlap, within};
-use crate::front::plc::program::Variable;
+use crate::front::plc::program::{Type, Variable};
 use crate::net::{Interval, Role};
 
 /// A range that has grown so often becomes that of its type.
@@ -26,6 +26,8 @@ pub struct Learned {
     pub blocks: HashMap<String, Block>,
     /// For each REAL, the constants that cut its values into intervals. They rise.
     pub cuts: HashMap<String, Vec<f64>>,
+    /// The wires that last from scan to scan.
+    pub wires: HashMap<String, Typing>,
     forms: HashMap<String, Form>,
     /// Of counts and elapsed times, each with how often it has grown.
     ranges: HashMap<String, (Interval, usize)>,
@@ -41,6 +43,14 @@ pub enum Form {
     General,
     /// A timer that counts milliseconds, for `ET` or a preset that varies.
     Timed,
+}
+
+/// What is known of the type of a wire that is read before it is computed.
+#[derive(Clone, Copy)]
+pub enum Typing {
+    /// How many guesses have failed.
+    Guess(usize),
+    Known(Type),
 }
 
 impl Learned {

@@ -14,6 +14,7 @@ mod catalog;
 mod choices;
 mod conversions;
 mod declarations;
+mod diagrams;
 mod division;
 mod expressions;
 mod flow;
@@ -35,6 +36,7 @@ mod timers;
 mod top;
 mod types;
 mod variables;
+mod wires;
 
 use std::collections::BTreeSet;
 

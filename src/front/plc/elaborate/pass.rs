@@ -11,6 +11,7 @@ use super::flow::Exit;
 use super::learned::Learned;
 use super::objects::{DataType, GLOBAL, Latent, Object, Owner, Scope, ScopeId};
 use super::standard::Standard;
+use super::wires::Wires;
 use crate::base::budget::Budget;
 use crate::base::error::{self, Error};
 use crate::base::stack::with_stack;
@@ -64,6 +65,7 @@ pub struct Elaborator<'a> {
     /// For each `--input`, the key that it stands for and whether it has met a variable.
     pub inputs: Vec<(String, bool)>,
     pub clock: Option<VariableId>,
+    pub wires: Wires<'a>,
 
     /// The statements of the list that is being built.
     pub output: Vec<Statement>,
@@ -90,7 +92,7 @@ pub struct Elaborator<'a> {
     pub causes: Vec<Cause<'a>>,
     /// Set by a limit, after which no further cause is sought.
     pub is_stopped: bool,
-    warnings: BTreeSet<(usize, usize, String)>,
+    warnings: BTreeSet<(Site, String)>,
     pub differences: BTreeSet<&'static str>,
     pub depth: usize,
     size: usize,
@@ -100,11 +102,12 @@ impl<'a> Elaborator<'a> {
     pub fn new(catalog: &'a Catalog<'a>, learned: Learned, budget: &'a Budget) -> Self {
         let (top, request) = (catalog.top.name, catalog.request);
         let files = request.sources.iter().map(|source| source.name.clone()).collect();
+        let parts = catalog.project.parts.clone().into();
         Self {
             catalog,
             learned,
             budget,
-            program: Program { name: top.text.into(), files, ..Program::default() },
+            program: Program { name: top.text.into(), files, parts, ..Program::default() },
             sorts: Sorts::default(),
             scopes: vec![Scope::new(Owner::Project, String::new(), top)],
             latents: Vec::new(),
@@ -116,6 +119,7 @@ impl<'a> Elaborator<'a> {
             copies: HashSet::new(),
             inputs: request.inputs.iter().map(|it| (catalog.plain_key(&it.name), false)).collect(),
             clock: None,
+            wires: Wires::default(),
             output: Vec::new(),
             facts: Facts::new(&[]),
             is_reached: true,
@@ -171,12 +175,13 @@ impl<'a> Elaborator<'a> {
         }
         self.settle_inputs()?;
         for scope in self.scopes.iter().skip(1).filter(|scope| !scope.is_called) {
-            let Site { file, line } = self.site(scope.declared_at);
-            self.warnings.insert((file, line, format!("`{}` is never called", scope.name())));
+            let site = self.site(scope.declared_at);
+            self.warnings.insert((site, format!("`{}` is never called", scope.name())));
         }
-        let warnings = self.warnings.iter().map(|&(file, line, ref remark)| {
-            format!("{}: {remark}", self.program.place(Site { file, line }))
-        });
+        let warnings = self
+            .warnings
+            .iter()
+            .map(|(site, remark)| format!("{}: {remark}", self.program.place(*site)));
         Ok(Elaborated {
             warnings: warnings.collect(),
             unassigned: self.unassigned(),
@@ -193,7 +198,7 @@ impl<'a> Elaborator<'a> {
 
     pub fn site(&self, at: Token) -> Site {
         let file = self.catalog.request.sources.iter().position(|it| std::ptr::eq(it, at.source));
-        Site { file: file.unwrap_or(0), line: at.line }
+        Site { file: file.unwrap_or(0), line: at.line, part: at.part.map(|part| part.index) }
     }
 
     /// Notes the cause of a failure and goes on, so that all causes can be listed at once.
@@ -269,8 +274,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn warn(&mut self, at: Token, remark: String) {
-        let Site { file, line } = self.site(at);
-        self.warnings.insert((file, line, remark));
+        self.warnings.insert((self.site(at), remark));
     }
 }
 

@@ -59,6 +59,7 @@ impl<'a> Elaborator<'a> {
             Statement::Case(selector, arms, rest) => self.case_arms(scope, selector, arms, rest),
             Statement::Loop(at, repetition, body) => self.unroll(scope, *at, repetition, body),
             Statement::Jump(at, jump) => self.leave(*at, *jump),
+            Statement::Drawn(drawn) => self.drawn(scope, drawn),
             Statement::Unsupported(cause) => Err(cause.clone()),
         }
     }

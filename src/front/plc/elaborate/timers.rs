@@ -49,7 +49,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The scan time in milliseconds.
-    fn period(&self, at: Token<'a>) -> Result<'a, i64> {
+    pub fn period(&self, at: Token<'a>) -> Result<'a, i64> {
         let period = self.program.period.ok_or_else(|| Cause::new(at, NO_SCAN_TIME))?;
         if period.subsec_nanos() % 1_000_000 != 0 || period.as_millis() > MAX_PRESET as u128 {
             return Err(Cause::new(

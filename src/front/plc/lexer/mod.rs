@@ -55,12 +55,21 @@ pub struct Token<'a> {
     /// The byte offset in the source.
     pub at: usize,
     pub line: usize,
+    pub part: Option<&'a Part<'a>>,
+}
+
+/// The unit, rung or block of an XML file in which a token stands. A line says little there.
+#[derive(Debug)]
+pub struct Part<'a> {
+    /// Among the parts of the project.
+    pub index: usize,
+    pub words: &'a str,
 }
 
 impl<'a> Token<'a> {
     /// All of a source as one stretch of text, to be cut by [`tokens`].
     pub fn whole(source: &'a Source) -> Self {
-        Self { kind: Kind::Name, text: &source.text, source, at: 0, line: 1 }
+        Self { kind: Kind::Name, text: &source.text, source, at: 0, line: 1, part: None }
     }
 
     /// Whether this is the keyword, in any letter case, or the symbol.
@@ -83,7 +92,10 @@ impl<'a> Token<'a> {
     }
 
     pub fn error(&self, cause: impl Display) -> Error {
-        self.source.error_at(self.at, cause)
+        match self.part {
+            Some(part) => self.source.error_at(self.at, format!("in {}: {cause}", part.words)),
+            None => self.source.error_at(self.at, cause),
+        }
     }
 }
 
