@@ -6,10 +6,10 @@ section! {
         // Guards and colour domains.
 
         /// A linear constraint takes about as many nodes for each digit as its factors add up to, so
-        /// a comparison with a larger factor stays in the guard MDD.
+        /// a comparison with a larger factor stays in the guard MDD, unless that is a power of two.
         max_factor: i64 = 128, tried [128, 4];
         /// A divisor may be larger than that if the quotient has fewer values than this, as in a
-        /// counter that wraps.
+        /// counter that wraps. With more, even a remainder of one variable becomes a constraint.
         few_quotients: i64 = 16, tried [0];
         /// Each path through the constrained variables and the truth variables of a guard is walked,
         /// so there may be only so many of them.

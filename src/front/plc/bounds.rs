@@ -78,7 +78,7 @@ impl Bounds {
     }
 }
 
-/// Moves each bound that `new` passes on to the next stop or power of two; with no stops, all the
+/// Moves each bound that `new` passes on to the next stop or number of binary digits; with no stops, all the
 /// way.
 fn widen(old: Interval, new: Interval, stops: Option<&BTreeSet<i64>>) -> Interval {
     let power = |bound: i64| (bound.max(0) as u64).next_power_of_two() as i64;
@@ -87,7 +87,7 @@ fn widen(old: Interval, new: Interval, stops: Option<&BTreeSet<i64>>) -> Interva
         stop.map_or(i64::MIN, |&stop| stop).max(-power(-new.low))
     };
     let above = |stops: &BTreeSet<i64>| {
-        stops.range(new.high..).next().map_or(i64::MAX, |&stop| stop).min(power(new.high))
+        stops.range(new.high..).next().map_or(i64::MAX, |&stop| stop).min(power(new.high + 1) - 1)
     };
     Interval {
         low: if new.low < old.low { stops.map_or(i64::MIN, below) } else { old.low },

@@ -133,6 +133,17 @@ impl Facts {
     }
 
     fn narrow(&mut self, term: &Expr, comparison: Comparison, other: &Expr) -> bool {
+        if let Some((&Expr::Variable(variable), modulus)) =
+            term::by_power_of_two(term, Arithmetic::Modulo)
+            && let &Expr::Number(least) = other
+            && (1..modulus).contains(&least)
+        {
+            return match comparison {
+                Comparison::Less => self.narrow_remainder(variable, modulus, 0, least - 1),
+                Comparison::AtLeast => self.narrow_remainder(variable, modulus, least, modulus - 1),
+                _ => true,
+            };
+        }
         let &Expr::Variable(variable) = term else { return true };
         let (Interval { low, high }, other) = (self.intervals[variable], self.interval(other));
         let is_excluded = |bound| i64::from(other.as_point() == Some(bound));
@@ -144,6 +155,25 @@ impl Facts {
             Comparison::Greater => (low.max(other.low + 1), high),
             Comparison::AtLeast => (low.max(other.low), high),
         };
+        if low <= high {
+            self.set(variable, Interval { low, high });
+        }
+        low <= high
+    }
+
+    /// Moves the ends to the nearest values whose remainders lie from `least` to `most`. So setting
+    /// a bit is seen to leave the higher ones alone.
+    fn narrow_remainder(
+        &mut self,
+        variable: VariableId,
+        modulus: i64,
+        least: i64,
+        most: i64,
+    ) -> bool {
+        let Interval { low, high } = self.intervals[variable];
+        let is_allowed = |value: i64| (least..=most).contains(&value.rem_euclid(modulus));
+        let low = if is_allowed(low) { low } else { low + (least - low).rem_euclid(modulus) };
+        let high = if is_allowed(high) { high } else { high - (high - most).rem_euclid(modulus) };
         if low <= high {
             self.set(variable, Interval { low, high });
         }

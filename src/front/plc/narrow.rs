@@ -11,15 +11,17 @@ use super::program::{Program, Statement, Type};
 use crate::base::budget::{Budget, Stop};
 use crate::net::{Interval, Role};
 
-/// Half of an `INT`. A smaller type was chosen with care, and is taken as it was declared.
+/// Half of an `INT`. A smaller subrange was chosen with care, and is taken as it was declared.
 pub const WIDE: i64 = 1 << 15;
 
-/// Narrows the numbers whose types have at least `width` values.
+/// Narrows the numbers of elementary types, and those of subranges with at least `width` values.
 pub fn narrow(program: &mut Program, width: i64, budget: &Budget) -> Result<(), Stop> {
     let is_wide = |id: usize| {
         let (variable, Interval { low, high }) = (&program.variables[id], program.ranges[id]);
         let is_free = matches!(variable.role, Role::Input | Role::Timer);
-        matches!(variable.of, Type::Integer(_) | Type::Time) && !is_free && high - low + 1 >= width
+        let is_whole = matches!(variable.of, Type::Integer(of) if of.range() == program.ranges[id]);
+        let is_number = matches!(variable.of, Type::Integer(_) | Type::Time);
+        is_number && !is_free && (is_whole || high - low + 1 >= width)
     };
     let wide: Vec<_> = (0..program.variables.len()).filter(|&id| is_wide(id)).collect();
     if wide.is_empty() {

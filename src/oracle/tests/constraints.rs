@@ -29,7 +29,7 @@ fn number(rng: &mut Rng, variables: usize, depth: u32) -> Expr {
     let right = match operator {
         Add | Subtract => number(rng, variables, depth - 1),
         Multiply if one_in(rng, 8) => var(rng.usize(..variables)),
-        _ => Expr::Number(pick(rng, &[1, 2, 2, 3, 5, -2, 200])),
+        _ => Expr::Number(pick(rng, &[1, 2, 2, 3, 5, -2, 200, 8, 256])),
     };
     Expr::Arithmetic(operator, Box::new(number(rng, variables, depth - 1)), Box::new(right))
 }

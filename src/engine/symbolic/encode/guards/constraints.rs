@@ -62,8 +62,9 @@ impl LinearConstraints {
         if !arcs.iter().any(|arc| may_widen[arc.place] && !arc.variables.is_empty()) {
             return None;
         }
-        let variables = constrained_variables(net, transition, arcs, narrow);
         let intervals = Interval::of_variables(&net.sorts, &transition.variables);
+        let repeats = |condition: &Expr| is_periodic(net, tuning, &intervals, condition);
+        let variables = constrained_variables(net, transition, arcs, narrow, repeats);
         let is_simple = |&v: &usize| net.sorts.parts(transition.variables[v].sort).is_empty();
         if variables.is_empty() || !variables.iter().all(is_simple) {
             return None;
@@ -123,24 +124,49 @@ fn connected(condition: &Expr) -> Option<Vec<&Expr>> {
     }
 }
 
-/// The wide variables that are copied or meet another, and whatever those meet in turn.
+/// Whether the term takes a remainder that comes round many times, as the test of a low bit does.
+/// A guard MDD would have an edge for each time.
+fn is_periodic(net: &Net, tuning: &Symbolic, intervals: &[Interval], term: &Expr) -> bool {
+    let (Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right)) = term else {
+        return false;
+    };
+    if let (Expr::Arithmetic(Arithmetic::Modulo, ..), &Expr::Number(modulus @ 1..)) =
+        (term, &**right)
+    {
+        let Interval { low, high } = left.interval(&net.sorts, intervals);
+        if (high - low) / modulus >= tuning.few_quotients {
+            return true;
+        }
+    }
+    [left, right].into_iter().any(|operand| is_periodic(net, tuning, intervals, operand))
+}
+
+/// The wide variables that are copied, meet another, or are in a condition that `repeats`; and
+/// whatever those meet in turn.
 fn constrained_variables(
     net: &Net,
     transition: &Transition,
     arcs: &[ArcTerm],
     narrow: u64,
+    repeats: impl Fn(&Expr) -> bool,
 ) -> Vec<usize> {
+    let wide =
+        |variable: usize| net.sorts[transition.variables[variable].sort].size() as u64 > narrow;
+    let mut constrained = vec![false; transition.variables.len()];
     let (mut meetings, mut pending) = (Vec::new(), vec![&transition.guard]);
     while let Some(condition) = pending.pop() {
         match connected(condition) {
             Some(operands) => pending.extend(operands),
-            None => meetings.push(condition.variables()),
+            None => {
+                let met = condition.variables();
+                if repeats(condition) {
+                    met.iter().for_each(|&variable| constrained[variable] |= wide(variable));
+                }
+                meetings.push(met);
+            }
         }
     }
     let mut first_place = vec![None; transition.variables.len()];
-    let wide =
-        |variable: usize| net.sorts[transition.variables[variable].sort].size() as u64 > narrow;
-    let mut constrained = vec![false; transition.variables.len()];
     for arc in arcs {
         for &variable in arc.variables.iter().filter(|&&variable| wide(variable)) {
             constrained[variable] |= *first_place[variable].get_or_insert(arc.place) != arc.place;
@@ -152,6 +178,11 @@ fn constrained_variables(
         meetings.swap_remove(at).into_iter().for_each(|variable| constrained[variable] = true);
     }
     (0..constrained.len()).filter(|&variable| constrained[variable]).collect()
+}
+
+/// A power of two only moves digits, and never costs more than listing the values would.
+fn is_cheap(factor: i64, most: i64) -> bool {
+    factor.abs() <= most || factor.unsigned_abs().is_power_of_two()
 }
 
 struct Builder<'a> {
@@ -210,7 +241,9 @@ impl<'a> Builder<'a> {
             });
         }
         let variables = condition.variables();
-        if variables.len() < 2 || self.linear.number_of(variables[0]).is_none() {
+        let is_simple =
+            variables.len() < 2 && !is_periodic(self.net, self.tuning, &self.intervals, condition);
+        if is_simple || variables.first().and_then(|&v| self.linear.number_of(v)).is_none() {
             return Some(condition.clone());
         }
         let Expr::Compare(comparison, left, right) = condition else { return None };
@@ -232,7 +265,7 @@ impl<'a> Builder<'a> {
     /// Adds a multiple of the term to the sum, unless it is not linear.
     fn add(&mut self, term: &Expr, factor: i64, sum: &mut Sum) -> Option<()> {
         let most = self.tuning.max_factor;
-        let small = |factor: i64| (factor.abs() <= most).then_some(factor);
+        let small = |factor: i64| is_cheap(factor, most).then_some(factor);
         if let Some(constant) = self.constant(term) {
             sum.constant += i128::from(factor) * i128::from(constant);
             return Some(());
@@ -257,7 +290,7 @@ impl<'a> Builder<'a> {
             Arithmetic::Multiply => {
                 let scaled = |by, other| Some((small(self.constant(by)?)?, other));
                 let (by, other) = scaled(left, right).or_else(|| scaled(right, left))?;
-                self.add(other, small(factor * by)?, sum)
+                self.add(other, small(factor.checked_mul(by)?)?, sum)
             }
             Arithmetic::Divide | Arithmetic::Modulo => {
                 let divisor = self.constant(right).filter(|&divisor| divisor > 0)?;
@@ -276,15 +309,19 @@ impl<'a> Builder<'a> {
     fn quotient(&mut self, dividend: &Expr, divisor: i64) -> Option<usize> {
         let Interval { low, high } = dividend.interval(&self.net.sorts, &self.intervals);
         let interval = Interval { low: low.div_euclid(divisor), high: high.div_euclid(divisor) };
-        if divisor > self.tuning.max_factor
+        if !is_cheap(divisor, self.tuning.max_factor)
             && interval.high - interval.low >= self.tuning.few_quotients
         {
             return None;
         }
-        let quotient =
-            self.linear.add_number(Number { interval, lead: divisor.ilog2(), arcs: Vec::new() });
-        let mut remainder = Sum { constant: 0, terms: vec![(quotient, -divisor)] };
+        let mut remainder = Sum::default();
         self.add(dividend, 1, &mut remainder)?;
+        // Each digit of the quotient is decided beside the dividend's digit of the same worth.
+        let finest = remainder.terms.iter().filter(|term| term.1 != 0).min_by_key(|it| it.1.abs());
+        let (before, factor) = finest.map_or((0, 1), |it| (self.linear.numbers[it.0].lead, it.1));
+        let lead = (before + divisor.ilog2()).saturating_sub(factor.abs().ilog2());
+        let quotient = self.linear.add_number(Number { interval, lead, arcs: Vec::new() });
+        remainder.terms.insert(0, (quotient, -divisor));
         self.linear.definitions.push((remainder, vec![(0, i128::from(divisor) - 1)]));
         Some(quotient)
     }
