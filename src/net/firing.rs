@@ -41,7 +41,7 @@ impl Exchange {
     }
 }
 
-pub fn add_all(tokens: &mut Multiset, more: &[(Colour, Tokens)]) {
+fn add_all(tokens: &mut Multiset, more: &[(Colour, Tokens)]) {
     if more.len() <= FEW_COLOURS {
         more.iter().for_each(|&(colour, count)| tokens.add(colour, count));
     } else {
@@ -50,7 +50,7 @@ pub fn add_all(tokens: &mut Multiset, more: &[(Colour, Tokens)]) {
 }
 
 /// `fewer` is sorted by colour, and names each once.
-pub fn remove_all(tokens: &mut Multiset, fewer: &[(Colour, Tokens)]) {
+fn remove_all(tokens: &mut Multiset, fewer: &[(Colour, Tokens)]) {
     if fewer.len() <= FEW_COLOURS {
         return fewer.iter().for_each(|&(colour, count)| tokens.remove(colour, count));
     }

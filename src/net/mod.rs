@@ -17,12 +17,12 @@ mod trace;
 
 pub use code::{Code, Flow, Occurrence, Visit};
 pub use drawing::{Depicts, Figure, Line, Page, node_id};
-pub use firing::{Marking, add_all, remove_all};
+pub use firing::Marking;
 pub use identifiers::Identifiers;
 pub use interval::Interval;
 pub use multiset::{MAX_TOKENS, Multiset, Tokens};
 pub use scan::{Fault, Role, ScanCycle, ScanFlow};
-pub use search::{BindingSearch, Sampling};
+pub use search::BindingSearch;
 pub use sort::{BOOL, Colour, Constant, DOT, Notation, Sort, SortId, SortKind, Sorts};
 pub use term::{Arithmetic, Bag, Comparison, Expr};
 pub use trace::{Ending, Leg, Step, Trace};

@@ -7,7 +7,6 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use fastrand::Rng;
 use smallvec::SmallVec;
 
 use super::firing::Marking;
@@ -38,23 +37,11 @@ pub struct BindingSearch<'a> {
     urgent: Vec<TransitionId>,
 }
 
-/// The terms of a search that takes its choices at random, and is cut off when it costs too much.
-pub struct Sampling {
-    pub rng: Rng,
-    /// A token that the binding should need.
-    pub token: Option<(PlaceId, Colour)>,
-    pub guard_cost: u64,
-    pub binding_cost: u64,
-    pub allowance: u64,
-    pub spent: u64,
-}
-
 struct Query<'a> {
     marking: &'a Marking,
     transition: TransitionId,
     after: &'a dyn Fn(PlaceId) -> Option<&'a Multiset>,
     visit: &'a mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
-    sampling: Option<&'a mut Sampling>,
 }
 
 impl<'a> Query<'a> {
@@ -62,19 +49,6 @@ impl<'a> Query<'a> {
     fn tokens(&self, pattern: &Pattern) -> Option<&'a [(Colour, u64)]> {
         let before = Some(&self.marking[pattern.place]);
         if pattern.output { (self.after)(pattern.place) } else { before }.map(Multiset::entries)
-    }
-
-    fn pay(&mut self, cost: fn(&Sampling) -> u64) -> ControlFlow<()> {
-        match &mut self.sampling {
-            Some(sampling) if sampling.spent > sampling.allowance => return Break(()),
-            Some(sampling) => sampling.spent += cost(sampling),
-            None => {}
-        }
-        Continue(())
-    }
-
-    fn first_of(&mut self, choices: usize) -> usize {
-        self.sampling.as_mut().map_or(0, |sampling| sampling.rng.usize(..choices))
     }
 }
 
@@ -125,19 +99,7 @@ impl<'a> BindingSearch<'a> {
         after: &'q dyn Fn(PlaceId) -> Option<&'q Multiset>,
         visit: &'q mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.answer(&mut Query { marking, transition, after, visit, sampling: None })
-    }
-
-    /// As [`Self::for_each`], but also breaks once the allowance is spent.
-    pub fn sample(
-        &self,
-        marking: &Marking,
-        transition: TransitionId,
-        sampling: &mut Sampling,
-        visit: &mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        let sampling = Some(sampling);
-        self.answer(&mut Query { marking, transition, after: &|_| None, visit, sampling })
+        self.answer(&mut Query { marking, transition, after, visit })
     }
 
     /// Whether some binding is allowed, priorities aside.
@@ -154,22 +116,15 @@ impl<'a> BindingSearch<'a> {
         self.rivals(transition).iter().copied().find(|&rival| self.has_binding(marking, rival))
     }
 
-    /// The transitions above the lowest priority, the highest first.
-    pub fn urgent(&self) -> &[TransitionId] {
-        &self.urgent
-    }
-
     /// The transitions of higher priority than this one.
-    pub fn rivals(&self, transition: TransitionId) -> &[TransitionId] {
+    fn rivals(&self, transition: TransitionId) -> &[TransitionId] {
         let priority = |id: TransitionId| self.net.transitions[id].priority;
         &self.urgent[..self.urgent.partition_point(|&id| priority(id) > priority(transition))]
     }
 
     fn answer(&self, query: &mut Query) -> ControlFlow<()> {
         if self.net.code.is_some() {
-            query.pay(|sampling| sampling.guard_cost)?;
             return self.net.for_each_occurrence(query.marking, query.transition, &mut |found| {
-                query.pay(|sampling| sampling.binding_cost)?;
                 (query.visit)(found.binding)
             });
         }
@@ -184,12 +139,6 @@ impl<'a> BindingSearch<'a> {
         let variables = &self.net.transitions[query.transition].variables;
         let mut intervals: Intervals =
             variables.iter().map(|v| Interval::of(&self.net.sorts[v.sort])).collect();
-        if let Some((place, colour)) = query.sampling.as_ref().and_then(|sampling| sampling.token)
-            && let Some(pattern) = patterns.iter().find(|it| it.place == place && !it.output)
-            && !self.unify(pattern.term, colour, &mut intervals)
-        {
-            return Continue(());
-        }
         if !crowded {
             return self.match_patterns(query, patterns, intervals);
         }
@@ -207,18 +156,15 @@ impl<'a> BindingSearch<'a> {
         while let Some((pattern, rest)) = patterns.split_first() {
             patterns = rest;
             let Some(tokens) = query.tokens(pattern) else { continue };
-            query.pay(|_| 1)?;
             let Interval { low, high } = pattern.term.interval(&self.net.sorts, &intervals);
             let tokens = &tokens[tokens.partition_point(|token| token.0 < low)..];
             match &tokens[..tokens.partition_point(|token| token.0 <= high)] {
                 [(colour, _)] if self.unify(pattern.term, *colour, &mut intervals) => {}
                 [] | [_] => return Continue(()),
                 _ if !invertible(pattern.term) => {}
-                _ if !self.guard_can_hold(query, &intervals)? => return Continue(()),
+                _ if !self.guard_can_hold(query, &intervals) => return Continue(()),
                 several => {
-                    let (last, first) = several.split_at(query.first_of(several.len()));
-                    return first.iter().chain(last).try_for_each(|&(colour, _)| {
-                        query.pay(|_| 1)?;
+                    return several.iter().try_for_each(|&(colour, _)| {
                         let mut bound = intervals.clone();
                         if !self.unify(pattern.term, colour, &mut bound) {
                             return Continue(());
@@ -231,12 +177,8 @@ impl<'a> BindingSearch<'a> {
         self.narrow(query, &mut intervals)
     }
 
-    fn guard_can_hold(&self, query: &mut Query, intervals: &Intervals) -> ControlFlow<(), bool> {
-        query.pay(|sampling| sampling.guard_cost)?;
-        Continue(
-            self.net.transitions[query.transition].guard.interval(&self.net.sorts, intervals).high
-                > 0,
-        )
+    fn guard_can_hold(&self, query: &Query, intervals: &Intervals) -> bool {
+        self.net.transitions[query.transition].guard.interval(&self.net.sorts, intervals).high > 0
     }
 
     /// Binds what `term = colour` determines; false if that cannot hold.
@@ -260,19 +202,16 @@ impl<'a> BindingSearch<'a> {
 
     fn narrow(&self, query: &mut Query, intervals: &mut Intervals) -> ControlFlow<()> {
         let Some(open) = intervals.iter().position(|interval| interval.as_point().is_none()) else {
-            query.pay(|sampling| sampling.binding_cost)?;
             let binding: SmallVec<[Colour; 8]> =
                 intervals.iter().map(|interval| interval.low).collect();
             let allowed = self.net.allows(query.marking, query.transition, &binding);
             return if allowed { (query.visit)(&binding) } else { Continue(()) };
         };
-        if !self.guard_can_hold(query, intervals)? {
+        if !self.guard_can_hold(query, intervals) {
             return Continue(());
         }
         let whole = intervals[open];
-        let mut halves = whole.halves();
-        halves.swap(0, query.first_of(2));
-        for half in halves {
+        for half in whole.halves() {
             intervals[open] = half;
             with_stack(|| self.narrow(query, intervals))?;
         }
