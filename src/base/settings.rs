@@ -86,6 +86,8 @@ pub enum EngineChoice {
     Search,
     /// The state equation.
     Linear,
+    /// One marking of each orbit under the permutations of interchangeable colours.
+    Symmetry,
 }
 
 impl EngineChoice {

@@ -26,6 +26,7 @@ choices! { Engine:
     Saturation "saturation" "Finds all markings at once, as a decision diagram",
     Search "search" "Walks and searches, marking by marking",
     Linear "linear" "Proves by counting tokens, with the state equation",
+    Symmetry "symmetry" "Searches one of each set of markings that differ only in interchangeable colours",
 }
 
 choices! { Levels:

@@ -137,7 +137,7 @@ impl<'a> BindingSearch<'a> {
             crowded |= tokens.len() > CROWDED;
         }
         let variables = &self.net.transitions[query.transition].variables;
-        let mut intervals: Intervals =
+        let intervals: Intervals =
             variables.iter().map(|v| Interval::of(&self.net.sorts[v.sort])).collect();
         if !crowded {
             return self.match_patterns(query, patterns, intervals);

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::firing::Marking;
+use super::player::Player;
 use super::search::BindingSearch;
 use super::sort::Colour;
 use super::{Net, PlaceId, TransitionId};
@@ -99,25 +100,32 @@ impl Trace {
         net: &Net,
         mut visit: impl FnMut(&Step, &Marking),
     ) -> Result<Marking, String> {
+        self.play(net, |step, player| visit(step, player.marking()))
+    }
+
+    /// As [`Self::replay`], and much faster where places are crowded.
+    pub fn verify(&self, net: &Net) -> Result<Marking, String> {
+        self.play(net, |_, _| {})
+    }
+
+    fn play(
+        &self,
+        net: &Net,
+        mut visit: impl FnMut(&Step, &mut Player),
+    ) -> Result<Marking, String> {
         let search = BindingSearch::new(net);
-        let mut marking = net.initial_marking();
-        let mut remembered = None;
+        let (mut player, mut remembered) = (Player::new(net, &search), None);
         for (at, step) in self.steps.iter().enumerate() {
             if self.cycle_start() == Some(at) {
-                remembered = Some(marking.clone());
+                remembered = Some(player.marking().clone());
             }
-            let id = &net.transitions[step.transition].id;
-            let refuse = |cause: &str| format!("step {} (`{id}`) cannot fire: {cause}", at + 1);
-            if !net.allows(&marking, step.transition, &step.binding) {
-                return Err(refuse("its guard, an arc or a capacity forbids the binding"));
-            }
-            if let Some(rival) = search.preempted_by(&marking, step.transition) {
-                return Err(refuse(&format!("`{}` has priority", net.transitions[rival].id)));
-            }
-            net.fire(&mut marking, step.transition, &step.binding)
-                .map_err(|_| refuse("a place would hold too many tokens"))?;
-            visit(step, &marking);
+            player.play(step.transition, &step.binding).map_err(|cause| {
+                let id = &net.transitions[step.transition].id;
+                format!("step {} (`{id}`) cannot fire: {cause}", at + 1)
+            })?;
+            visit(step, &mut player);
         }
+        let marking = player.marking().clone();
         let grew = |before: &Marking| {
             *before != marking && marking.iter().zip(before).all(|(now, then)| now.contains(then))
         };

@@ -4,7 +4,7 @@ use super::derived::DerivedNets;
 use crate::base::scheduler::Entrant;
 use crate::base::settings::EngineChoice;
 use crate::base::tuning::linear::Linear;
-use crate::engine::explicit::{Census, Local, Pumps, Reachability};
+use crate::engine::explicit::{Census, Local, Pumps, Reachability, States};
 use crate::engine::linear::StateEquation;
 use crate::engine::symbolic::Saturation;
 use crate::question::{Agenda, Engine, Need, Question};
@@ -44,10 +44,13 @@ impl<'a> Lineup<'a> {
         enter(choice != EngineChoice::Linear, &Pumps, shares.pump_share, handicap);
         let part = if derives { 1.0 } else { tuning.linear.derived_search };
         enter(searches, &Reachability, part * share(shares.search_share), handicap);
-        enter(searches, &Local, part * share(shares.local_share), handicap);
+        enter(searches, &Local(States::Markings), part * share(shares.local_share), handicap);
         let delay = tuning.first_turn.saturating_mul(tuning.search.counting_delay_turns);
-        enter(searches && !is_code, &Census, shares.counting_share, delay);
-        enter(searches && is_code, &Census, 1.0, 0);
+        enter(searches && !is_code, &Census(States::Markings), shares.counting_share, delay);
+        enter(searches && is_code, &Census(States::Markings), 1.0, 0);
+        let has_orbits = derives && choice.includes(EngineChoice::Symmetry);
+        enter(has_orbits, &Census(States::Orbits), shares.symmetry_share, delay / 8);
+        enter(has_orbits, &Local(States::Orbits), share(shares.symmetry_share), delay / 8);
         enter(
             choice.includes(EngineChoice::Linear),
             &StateEquation,

@@ -16,6 +16,7 @@ impl Technique {
     pub const GUIDED_SEARCH: Self = Self("GUIDED_SEARCH");
     pub const STUBBORN_SETS: Self = Self("STUBBORN_SETS");
     pub const EXHAUSTIVE_SEARCH: Self = Self("EXHAUSTIVE_SEARCH");
+    pub const SYMMETRIES: Self = Self("SYMMETRIES");
     pub const LOCAL_SEARCH: Self = Self("LOCAL_SEARCH");
     pub const STATE_EQUATION: Self = Self("STATE_EQUATION");
     pub const STRUCTURAL_REDUCTION: Self = Self("STRUCTURAL_REDUCTION");

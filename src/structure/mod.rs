@@ -7,5 +7,6 @@ pub mod pass;
 pub mod reduce;
 pub mod skeleton;
 pub mod slice;
+pub mod symmetry;
 mod terms;
 pub mod unfold;

@@ -25,6 +25,8 @@ section! {
         search_share: f64 = 0.7, tried [0.1];
         /// The share of local model checking, which decides most CTL and LTL on large nets.
         local_share: f64 = 1.5, tried [0.1];
+        /// The share of each search on orbits. Where it helps at all, it mostly ends within a second.
+        symmetry_share: f64 = 0.35, tried [4.0];
         /// From so many open questions on, a state space gives the bounds of all places and all dead
         /// transitions in one pass each, instead of one question after the other.
         batch: usize = 8, tried [0, usize::MAX];

@@ -27,6 +27,9 @@ section! {
         most_successors: usize = 1 << 20, tried [1 << 12];
         /// The firings that may be spent on making one run shorter: a few hundredths of a second.
         shortening_steps: u64 = 200_000, tried [0, 2000];
+        /// Only a sort of at most so many colours is examined for symmetry, since every successor costs
+        /// work for each colour.
+        symmetric_colours: i64 = 1024, tried [3];
         /// The first turns that saturation has before markings are also counted one by one. It
         /// finishes most nets by then, which so keep their diagrams and node counts.
         counting_delay_turns: u64 = 32, tried [0];

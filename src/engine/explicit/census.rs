@@ -6,25 +6,27 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::goals::Goals;
-use super::machine::{Choice, Machine};
+use super::machine::{Choice, Machine, States};
+use super::quotient::real_moves;
 use super::store::{Ancestry, MarkingId, Store};
 use super::witness::{Replay, steps_of};
 use crate::base::budget::Stop;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::meter::Meter;
 use crate::base::settings::EngineChoice;
-use crate::net::{Leg, Trace, TransitionId};
+use crate::net::{BindingSearch, Leg, Trace, TransitionId};
 use crate::question::{Agenda, Answer, Engine, Open, Question, Size, Technique, Value};
 
-const TECHNIQUE: Technique = Technique::EXHAUSTIVE_SEARCH;
-
-pub struct Census;
+pub struct Census(pub States);
 
 #[derive(Default)]
 struct Tally {
-    observed: u64,
-    deadlocks: u64,
-    firings: u128,
+    markings: BigUint,
+    observed: BigUint,
+    deadlocks: BigUint,
+    firings: BigUint,
+    /// The firings between the markings that are stored.
+    arcs: usize,
     most_of_one_colour: u64,
 }
 
@@ -46,25 +48,30 @@ impl Engine for Census {
         let is_alone = agenda.settings.engine != EngineChoice::Auto || agenda.net.code.is_some();
         let room = meter.budget().memory_left().map_or(usize::MAX, |left| left as usize / 4);
         let most_bytes = if is_alone { usize::MAX } else { tuning.search.most_bytes.min(room) };
-        Machine::new(agenda.net, tuning, meter, 2)?.deep(|machine| {
+        let Some(mut machine) = Machine::on(self.0, agenda.net, tuning, meter, 2)? else {
+            return Ok(());
+        };
+        let search = &BindingSearch::new(agenda.net);
+        machine.deep(|machine| {
             let most = machine.tokens.counts.iter().copied().max().unwrap_or(0);
             let mut graph = Graph {
                 store: Store::new(machine),
                 ancestry: Ancestry::default(),
-                replay: Replay::new(machine.net),
+                replay: Replay::new(agenda.net, search),
                 expanded: 0,
                 tally: Tally { most_of_one_colour: most, ..Tally::default() },
                 most_bytes,
                 moves: Vec::new(),
             };
             loop {
-                let (version, open) = (agenda.version(), agenda.open());
+                let (version, mut open) = (agenda.version(), agenda.open());
+                open.retain(|open| machine.respects(&open.question));
                 if !graph.visit_all(agenda, machine, &open)? {
                     return Ok(());
                 }
                 for open in open.iter().filter(|open| agenda.is_open(open.id)) {
                     if let Some(value) = graph.read_off(machine, &open.question)? {
-                        agenda.answer(open.id, Answer::new(value, TECHNIQUE));
+                        agenda.answer(open.id, Answer::new(value, technique(machine)));
                     }
                 }
                 agenda.wait(&mut machine.work.meter, version)?;
@@ -95,23 +102,27 @@ impl Graph<'_> {
             }
             goals.look(machine, at)?;
             while let Some(met) = goals.met.pop() {
-                let (goal, moves) = (&goals.goals[met], self.ancestry.moves_to(machine, id));
+                let goal = &goals.goals[met];
+                let is_needed = goal.open.decisive && agenda.is_open(goal.open.id);
+                let moves =
+                    if is_needed { self.ancestry.moves_to(machine, id) } else { Vec::new() };
+                let moves = real_moves(machine, moves)?;
                 self.replay.restart();
                 self.replay.report(
                     agenda,
                     machine,
                     (&goal.open, &goal.formula),
                     &moves,
-                    TECHNIQUE,
+                    technique(machine),
                 )?;
             }
             at += 1;
         }
         for goal in goals.goals.iter().filter(|goal| !goal.is_met) {
-            agenda.answer(goal.open.id, Answer::truth(false, TECHNIQUE));
+            agenda.answer(goal.open.id, Answer::truth(false, technique(machine)));
         }
         for peak in &goals.peaks {
-            agenda.answer(peak.open.id, Answer::new(Value::Number(peak.best), TECHNIQUE));
+            agenda.answer(peak.open.id, Answer::new(Value::Number(peak.best), technique(machine)));
         }
         Ok(true)
     }
@@ -142,7 +153,12 @@ impl Graph<'_> {
     fn expand(&mut self, machine: &mut Machine, id: MarkingId) -> Result<bool, Stop> {
         let (mut ancestry, mut known) = (std::mem::take(&mut self.ancestry), self.store.len());
         let (mut firings, mut most) = (0, self.tally.most_of_one_colour);
-        self.tally.observed += u64::from(machine.is_observed());
+        let markings =
+            machine.orbits.as_mut().map(|orbits| orbits.size(machine.net, &machine.tokens));
+        let markings = markings.unwrap_or(BigUint::ONE);
+        if machine.is_observed() {
+            self.tally.observed += &markings;
+        }
         let listed = self.for_each_successor(machine, |machine, the_move, next| {
             firings += 1;
             if next.index() == known {
@@ -154,8 +170,19 @@ impl Graph<'_> {
             }
         });
         self.ancestry = ancestry;
-        self.tally.firings += firings;
-        self.tally.deadlocks += u64::from(firings == 0);
+        self.tally.arcs += firings;
+        match machine.orbits {
+            Some(_) => {
+                machine.work.owe(60);
+                self.tally.firings += &markings
+                    * machine.weights.iter().map(|&it| BigUint::from(it)).sum::<BigUint>();
+            }
+            None => self.tally.firings += firings,
+        }
+        if firings == 0 {
+            self.tally.deadlocks += &markings;
+        }
+        self.tally.markings += markings;
         self.tally.most_of_one_colour = most;
         self.expanded += 1;
         let bytes = self.store.bytes() + self.ancestry.bytes() + machine.tokens.bytes();
@@ -179,13 +206,16 @@ impl Graph<'_> {
         Ok(Some(match question {
             Question::Bounded => Value::Truth(true),
             Question::Size => Value::Size(Box::new(Size {
-                states: BigUint::from(self.store.len()),
-                observed_states: machine.net.scan.is_some().then(|| self.tally.observed.into()),
-                method: "counted one by one".into(),
+                states: self.tally.markings.clone(),
+                observed_states: machine.net.scan.is_some().then(|| self.tally.observed.clone()),
+                method: match machine.orbits {
+                    Some(_) => format!("counted by symmetry, in {} orbits", self.store.len()),
+                    None => "counted one by one".into(),
+                },
                 ..Size::default()
             })),
-            Question::Deadlocks => Value::Count(self.tally.deadlocks.into()),
-            Question::Firings => Value::Count(self.tally.firings.into()),
+            Question::Deadlocks => Value::Count(self.tally.deadlocks.clone()),
+            Question::Firings => Value::Count(self.tally.firings.clone()),
             Question::TokensOfOneColour => Value::Number(self.tally.most_of_one_colour.into()),
             Question::Live => Value::Truth(self.lives(machine)?.iter().all(|life| life.lasts)),
             Question::Dying => {
@@ -200,13 +230,8 @@ impl Graph<'_> {
 
     /// A transition can always fire again just if it fires in every component that no run leaves.
     fn lives(&mut self, machine: &mut Machine) -> Result<Vec<Life>, Stop> {
-        machine
-            .work
-            .meter
-            .budget()
-            .reserve(24 * self.tally.firings as usize + 32 * self.store.len())?;
-        let mut graph =
-            DiGraph::<(), u32>::with_capacity(self.store.len(), self.tally.firings as usize);
+        machine.work.meter.budget().reserve(24 * self.tally.arcs + 32 * self.store.len())?;
+        let mut graph = DiGraph::<(), u32>::with_capacity(self.store.len(), self.tally.arcs);
         (0..self.store.len()).for_each(|_| _ = graph.add_node(()));
         for id in 0..self.store.len() {
             self.store.load(machine, MarkingId(id as u32));
@@ -248,4 +273,8 @@ impl Graph<'_> {
 struct Life {
     fires: bool,
     lasts: bool,
+}
+
+fn technique(machine: &Machine) -> Technique {
+    if machine.orbits.is_some() { Technique::SYMMETRIES } else { Technique::EXHAUSTIVE_SEARCH }
 }

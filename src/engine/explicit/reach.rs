@@ -13,7 +13,7 @@ use crate::base::budget::Stop;
 use crate::base::error::Result;
 use crate::base::meter::Meter;
 use crate::logic::{Formula, Linear};
-use crate::net::Comparison;
+use crate::net::{BindingSearch, Comparison};
 use crate::question::{Agenda, Answer, Engine, Open, Question, QuestionId, Technique};
 
 pub struct Reachability;
@@ -44,9 +44,10 @@ impl Engine for Reachability {
         while let (version, true) = (agenda.version(), wanted().is_empty()) {
             agenda.wait(&mut meter, version)?;
         }
+        let search = &BindingSearch::new(agenda.net);
         Machine::new(agenda.net, &agenda.settings.tuning, meter, 1)?.deep(|machine| {
-            let mut walker = Walker::new(machine);
-            let (stubborn, replay) = (Stubborn::new(machine), Replay::new(machine.net));
+            let mut walker = Walker::new(Replay::new(agenda.net, search));
+            let (stubborn, replay) = (Stubborn::new(machine), Replay::new(agenda.net, search));
             let mut searcher = Searcher { stubborn, replay, efforts: HashMap::new(), spent: 0 };
             loop {
                 let (version, open) = (agenda.version(), wanted());

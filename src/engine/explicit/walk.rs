@@ -26,8 +26,7 @@ enum Aim {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(machine: &Machine<'a>) -> Self {
-        let replay = Replay::new(machine.net);
+    pub fn new(replay: Replay<'a>) -> Self {
         Self { goals: Goals::default(), replay, moves: Vec::new(), walks: 0, overhead: 0 }
     }
 

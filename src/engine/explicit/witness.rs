@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::machine::{Machine, Work};
 use crate::base::error::{Error, Result};
 use crate::logic::{Formula, Quantity, Valuation, sum_in};
-use crate::net::{BindingSearch, Ending, Marking, Net, Step, Trace};
+use crate::net::{BindingSearch, Ending, Marking, Net, Player, Step, Trace};
 use crate::question::{Agenda, Answer, Open, Technique};
 
 /// What firing one arc costs by the plain rule, in a machine's ticks.
@@ -16,51 +16,45 @@ const TICKS_PER_ARC: usize = 8;
 /// Follows a growing list of moves by the plain firing rule, as far as it is asked to.
 pub struct Replay<'a> {
     net: &'a Net,
-    search: BindingSearch<'a>,
+    search: &'a BindingSearch<'a>,
     /// `None` until something is replayed.
-    marking: Option<Marking>,
-    /// The numbers of the list that lead to `marking`.
+    player: Option<Player<'a>>,
+    /// The numbers of the list that the player has played.
     done: usize,
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(net: &'a Net) -> Self {
-        Self { net, search: BindingSearch::new(net), marking: None, done: 0 }
+    pub fn new(net: &'a Net, search: &'a BindingSearch<'a>) -> Self {
+        Self { net, search, player: None, done: 0 }
     }
 
     /// The next list is another one.
     pub fn restart(&mut self) {
-        (self.marking, self.done) = (None, 0);
+        (self.player, self.done) = (None, 0);
     }
 
     /// The marking after the moves, which begin with those of the last call.
     pub fn follow(&mut self, machine: &mut Machine, moves: &[i64]) -> Result<&Marking> {
-        let mut marking = self.marking.take().unwrap_or_else(|| self.net.initial_marking());
+        let mut player = self.player.take().unwrap_or_else(|| Player::new(self.net, self.search));
         let mut at = std::mem::take(&mut self.done);
         while at < moves.len() {
             let the_move = machine.move_at(moves, at);
             at += the_move.len();
-            if !self.fire(&mut marking, &machine.step(the_move), &mut machine.work)? {
+            if !self.fire(&mut player, &machine.step(the_move), &mut machine.work)? {
                 return Err(Error::internal("the plain firing rule refuses a step of a search"));
             }
         }
         self.done = at;
-        Ok(self.marking.insert(marking))
+        Ok(self.player.insert(player).marking())
     }
 
-    fn fire(&self, marking: &mut Marking, step: &Step, work: &mut Work) -> Result<bool> {
-        let Step { transition, binding } = step;
-        let arcs = &self.net.transitions[*transition].arcs;
-        // Each token may move all those of a greater colour.
-        let moved: usize = arcs.iter().map(|arc| marking[arc.place].entries().len() / 128).sum();
-        work.tick(TICKS_PER_ARC * (1 + arcs.len()) + moved)?;
-        Ok(self.net.allows(marking, *transition, binding)
-            && self.search.preempted_by(marking, *transition).is_none()
-            && self.net.fire(marking, *transition, binding).is_ok())
+    fn fire(&self, player: &mut Player, step: &Step, work: &mut Work) -> Result<bool> {
+        work.tick(TICKS_PER_ARC * (1 + self.net.transitions[step.transition].arcs.len()))?;
+        Ok(player.play(step.transition, &step.binding).is_ok())
     }
 
     fn satisfies(&self, marking: &Marking, goal: &Formula) -> bool {
-        Valuation::new(self.net, &self.search, marking).of(goal) == Some(true)
+        Valuation::new(self.net, self.search, marking).of(goal) == Some(true)
     }
 
     /// The value of a sum after the moves.
@@ -89,8 +83,8 @@ impl<'a> Replay<'a> {
         if !agenda.is_open(open.id) {
             return Ok(());
         }
-        self.follow(machine, moves)?;
-        if !self.marking.as_ref().is_some_and(|marking| self.satisfies(marking, goal)) {
+        let (net, search) = (self.net, self.search);
+        if Valuation::new(net, search, self.follow(machine, moves)?).of(goal) != Some(true) {
             return Err(Error::internal("a search's run does not end in its goal"));
         }
         let run = open.wants_run.then(|| self.short_run(machine, moves, goal)).transpose()?;
@@ -103,8 +97,10 @@ impl<'a> Replay<'a> {
     fn short_run(&self, machine: &mut Machine, moves: &[i64], goal: &Formula) -> Result<Trace> {
         let mut steps = steps_of(machine, moves);
         let end = machine.work.steps() + 4 * machine.tuning.shortening_steps;
-        let without_loops = self.without_loops(&steps, &mut machine.work)?;
-        self.try_instead(&mut steps, without_loops.iter(), goal, &mut machine.work)?;
+        if steps.len() as u64 <= machine.tuning.shortening_steps {
+            let without_loops = self.without_loops(&steps, &mut machine.work)?;
+            self.try_instead(&mut steps, without_loops.iter(), goal, &mut machine.work)?;
+        }
         let mut width = steps.len();
         while width > 1 && machine.work.steps() < end {
             width = width.div_ceil(2).min(steps.len());
@@ -118,7 +114,7 @@ impl<'a> Replay<'a> {
             }
         }
         let mut run = Trace { shortest: steps.len() <= 1, steps, ..Trace::default() };
-        if self.satisfies(&run.last_marking(self.net)?, &Formula::Deadlock) {
+        if self.satisfies(&run.verify(self.net).map_err(Error::internal)?, &Formula::Deadlock) {
             run.ending = Ending::Deadlock;
         }
         Ok(run)
@@ -132,14 +128,14 @@ impl<'a> Replay<'a> {
         goal: &Formula,
         work: &mut Work,
     ) -> Result<bool> {
-        let (mut marking, mut fired) = (self.net.initial_marking(), Vec::new());
-        work.tick(marking.iter().map(|tokens| 2 + tokens.entries().len() / 8).sum())?;
+        let (mut player, mut fired) = (Player::new(self.net, self.search), Vec::new());
+        work.tick(player.marking().iter().map(|tokens| 2 + tokens.entries().len() / 8).sum())?;
         for step in others {
-            if self.fire(&mut marking, step, work)? {
+            if self.fire(&mut player, step, work)? {
                 fired.push(step.clone());
             }
         }
-        let is_better = fired.len() < steps.len() && self.satisfies(&marking, goal);
+        let is_better = fired.len() < steps.len() && self.satisfies(player.marking(), goal);
         if is_better {
             *steps = fired;
         }

@@ -10,7 +10,7 @@ use super::{about, affordable};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::meter::Meter;
 use crate::base::settings::{EngineChoice, Settings};
-use crate::engine::explicit::{Census, Reachability};
+use crate::engine::explicit::{Census, Reachability, States};
 use crate::logic::{Explanation, Logic, Property, Valuation, sum_in};
 use crate::net::{BindingSearch, Ending, Net, Trace};
 use crate::oracle::cases::{
@@ -27,7 +27,7 @@ use crate::question::{Answer, Need, Question, Value};
 
 const FAMILIES: [Family; 3] = [Family::Coloured, Family::Plain, Family::Scan];
 
-fn settings_for(case: &Case, rng: &mut Rng, engine: EngineChoice) -> Settings {
+pub fn settings_for(case: &Case, rng: &mut Rng, engine: EngineChoice) -> Settings {
     Settings { engine, ..affordable(&case.net, case.graph.markings.len(), random_settings(rng)) }
 }
 
@@ -62,48 +62,44 @@ fn walks_and_guided_searches_decide_reachability() {
     }
 }
 
+pub fn check_figures(Case { net, graph }: &Case, settings: &Settings) -> Finding {
+    let questions =
+        [Question::Size, Question::Deadlocks, Question::Firings, Question::TokensOfOneColour];
+    let found =
+        answers(&mut Portfolio::new(net, settings), settings, &questions, false, AMPLE_STEPS)?;
+    let found = found.into_iter().map(|answer| match answer.map(|it| it.value) {
+        Some(Value::Size(size)) => size.states.to_string(),
+        Some(Value::Count(count)) => count.to_string(),
+        Some(Value::Number(number)) => number.to_string(),
+        other => format!("{other:?}"),
+    });
+    let counts = graph.markings.iter().flatten().flat_map(|tokens| tokens.entries());
+    let expected = [
+        graph.markings.len(),
+        graph.firings.iter().filter(|firings| firings.is_empty()).count(),
+        graph.firings.iter().map(Vec::len).sum(),
+        counts.map(|entry| entry.1 as usize).max().unwrap_or(0),
+    ];
+    compare("the figures", found.collect::<Vec<_>>(), expected.map(|it| it.to_string()).into())
+}
+
 #[test]
 fn the_census_counts_as_the_graph_does() {
     for family in FAMILIES {
-        for_bounded_nets(family, 25, |case @ Case { net, graph }, rng| {
+        for_bounded_nets(family, 25, |case, rng| {
             let settings = settings_for(case, rng, EngineChoice::Search);
-            Quiz::new(case, rng).set(&Census, &settings)?;
-            let questions = [
-                Question::Size,
-                Question::Deadlocks,
-                Question::Firings,
-                Question::TokensOfOneColour,
-            ];
-            let found = answers(
-                &mut Portfolio::new(net, &settings),
-                &settings,
-                &questions,
-                false,
-                AMPLE_STEPS,
-            )?;
-            let found = found.into_iter().map(|answer| match answer.map(|it| it.value) {
-                Some(Value::Size(size)) => size.states.to_string(),
-                Some(Value::Count(count)) => count.to_string(),
-                Some(Value::Number(number)) => number.to_string(),
-                other => format!("{other:?}"),
-            });
-            let counts = graph.markings.iter().flatten().flat_map(|tokens| tokens.entries());
-            let expected = [
-                graph.markings.len(),
-                graph.firings.iter().filter(|firings| firings.is_empty()).count(),
-                graph.firings.iter().map(Vec::len).sum(),
-                counts.map(|entry| entry.1 as usize).max().unwrap_or(0),
-            ];
-            compare(
-                "the figures",
-                found.collect::<Vec<_>>(),
-                expected.map(|it| it.to_string()).into(),
-            )
+            Quiz::new(case, rng).set(&Census(States::Markings), &settings)?;
+            check_figures(case, &settings)
         });
     }
 }
 
-fn check_ctl(case: &Case, rng: &mut Rng, engine: EngineChoice) -> Finding {
+/// The state equation is incomplete, and orbits tell nothing about one colour.
+fn may_stay_open(engine: EngineChoice) -> Finding {
+    require(matches!(engine, EngineChoice::Linear | EngineChoice::Symmetry), "it is left open")
+}
+
+pub fn check_ctl(case: &Case, rng: &mut Rng, engine: EngineChoice) -> Finding {
     let (mut formulas, settings) =
         (Formulas::new(rng.fork(), &case.net, &case.graph), settings_for(case, rng, engine));
     let mut property = |depth| Property {
@@ -121,7 +117,7 @@ fn check_ctl(case: &Case, rng: &mut Rng, engine: EngineChoice) -> Finding {
     )?;
     properties.iter().zip(found).try_for_each(|(property, answer)| {
         about(property, || {
-            let answer = answer.ok_or("it is left open")?;
+            let Some(answer) = answer else { return may_stay_open(engine) };
             let holds = Oracle::new(&case.net, &case.graph, &property.fairness)
                 .satisfying(&property.formula)[0];
             answer.run.iter().try_for_each(|run| run.replay(&case.net, |_, _| {}).map(drop))?;
@@ -164,7 +160,7 @@ fn check_counterexample(case: &Case, oracle: &Oracle, property: &Property, run: 
     )
 }
 
-fn check_ltl(case: &Case, rng: &mut Rng, engine: EngineChoice) -> Finding {
+pub fn check_ltl(case: &Case, rng: &mut Rng, engine: EngineChoice) -> Finding {
     let (mut formulas, settings) =
         (Formulas::new(rng.fork(), &case.net, &case.graph), settings_for(case, rng, engine));
     let properties = [0, 1, 2, 2, 3, 3, 4].map(|operators| Property {
@@ -183,7 +179,7 @@ fn check_ltl(case: &Case, rng: &mut Rng, engine: EngineChoice) -> Finding {
     properties.iter().zip(found).try_for_each(|(property, answer)| {
         about(property, || {
             let Some(answer) = answer else {
-                return require(engine == EngineChoice::Linear, "it is left open");
+                return may_stay_open(engine);
             };
             let oracle = Oracle::new(&case.net, &case.graph, &property.fairness);
             let holds = Kripke::of_graph(&oracle).satisfies(&oracle, &property.formula);

@@ -4,6 +4,7 @@ use super::program::{Literal, Remark, Term};
 use super::search::{Manner, Proof, Search, Status};
 use crate::base::budget::Stop;
 use crate::base::error::{Error, Result};
+use crate::engine::explicit::quotient::make_real;
 use crate::engine::explicit::store::MarkingId;
 use crate::logic::{Formula, Property, check_counterexample};
 use crate::net::{Ending, Leg, Trace};
@@ -11,28 +12,40 @@ use crate::net::{Ending, Leg, Trace};
 /// So many searches try to close a lasso after a bad prefix, each twice as long as the last.
 const CLOSING_ATTEMPTS: u32 = 14;
 
+pub enum Evidence {
+    /// It has been replayed.
+    Run(Trace),
+    /// The verdict is about all paths, so no run shows it.
+    AllPaths,
+    /// The loop among orbits takes too long to close, so the verdict does not count.
+    TooLong,
+}
+
 impl Search<'_, '_> {
-    /// Replays the run that shows the verdict, if one does, and returns it if it is wanted.
+    /// The run that shows the verdict. One that is wanted is made short, and checked in full.
     /// `ltl` is the property as it was asked, if that is one of LTL.
     pub fn evidence(
         &mut self,
         holds: bool,
         is_wanted: bool,
         ltl: Option<&Property>,
-    ) -> Result<Option<Trace>> {
+    ) -> Result<Evidence> {
         let claim = if holds { self.program.root } else { !self.program.root };
-        let Some(mut run) = self.read_run(claim, is_wanted)? else { return Ok(None) };
+        let Some(mut run) = self.read_run(claim, is_wanted)? else { return Ok(Evidence::AllPaths) };
         if is_wanted {
             self.shorten(claim, &mut run)?;
+        }
+        if !make_real(self.machine, &mut run)? {
+            return Ok(Evidence::TooLong);
         }
         let net = self.machine.net;
         self.machine.work.tick(40 * run.steps.len())?;
         match ltl.filter(|_| is_wanted && run.ending != Ending::Open) {
             Some(property) => check_counterexample(net, property, &run),
-            None => run.replay(net, |_, _| {}).map(drop),
+            None => run.verify(net).map(drop),
         }
         .map_err(Error::internal)?;
-        Ok(is_wanted.then_some(run))
+        Ok(Evidence::Run(run))
     }
 
     /// Forgets the proofs, and looks for others that take ever fewer steps.

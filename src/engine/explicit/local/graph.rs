@@ -70,8 +70,8 @@ impl Graph {
             return Ok(None);
         }
         machine.fire(&self.moves[the_move..])?;
-        machine.commit();
         let to = self.store.save(machine);
+        machine.commit();
         machine.refresh();
         self.loaded = Some((to, machine.tokens.clock));
         Ok(Some(Arc { the_move: the_move as u32, to }))

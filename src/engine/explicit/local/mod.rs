@@ -18,10 +18,11 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use self::evidence::Evidence;
 use self::graph::Graph;
 use self::program::Program;
 use self::search::{Manner, Memory, Search};
-use super::machine::Machine;
+use super::machine::{Machine, States};
 use crate::base::budget::Stop;
 use crate::base::error::Result;
 use crate::base::meter::Meter;
@@ -34,7 +35,7 @@ const FORMULA_STACK: usize = 32 << 20;
 /// Of a net with more transitions, only a sample is examined for liveness at a time.
 const LIVE_SAMPLE: usize = 48;
 
-pub struct Local;
+pub struct Local(pub States);
 
 /// The work on one question.
 struct Case {
@@ -52,7 +53,10 @@ impl Engine for Local {
         while let (version, true) = (agenda.version(), wanted(agenda).is_empty()) {
             agenda.wait(&mut meter, version)?;
         }
-        let mut machine = Machine::new(agenda.net, &agenda.settings.tuning, meter, 3)?;
+        let Some(mut machine) = Machine::on(self.0, agenda.net, &agenda.settings.tuning, meter, 3)?
+        else {
+            return Ok(());
+        };
         with_room(FORMULA_STACK, || machine.deep(|machine| take_turns(agenda, machine)))
     }
 }
@@ -74,6 +78,7 @@ fn take_turns(agenda: &Agenda, machine: &mut Machine) -> Result<()> {
         let (version, mut open) = (agenda.version(), wanted(agenda));
         cases.retain(|id, _| agenda.is_open(*id));
         open.retain(|open| cases.get(&open.id).is_none_or(|case| case.program.is_some()));
+        open.retain(|open| machine.respects(&open.question));
         let steps = |open: &Open| cases.get(&open.id).map_or(0, |case| case.steps);
         let Some(open) = open.into_iter().min_by_key(steps) else {
             agenda.wait(&mut machine.work.meter, version)?;
@@ -155,8 +160,17 @@ fn round(
             break;
         }
         let original = agenda.original(open.id).filter(|_| property.logic == Logic::Ltl);
-        let run = search.evidence(holds, open.wants_run, original.as_ref())?;
-        agenda.answer(open.id, Answer::truth(holds, Technique::LOCAL_SEARCH).with_run(run));
+        let technique = if search.machine.orbits.is_some() {
+            Technique::SYMMETRIES
+        } else {
+            Technique::LOCAL_SEARCH
+        };
+        let run = match search.evidence(holds, open.wants_run, original.as_ref())? {
+            Evidence::Run(run) => open.wants_run.then_some(run),
+            Evidence::AllPaths => None,
+            Evidence::TooLong => break,
+        };
+        agenda.answer(open.id, Answer::truth(holds, technique).with_run(run));
     }
     Ok(())
 }

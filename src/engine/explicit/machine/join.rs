@@ -2,12 +2,13 @@
 
 use fastrand::Rng;
 
+use super::orbits::Orbits;
 use super::plan::{Match, Op};
 use super::rule::Rule;
 use super::tokens::{Slot, Tokens};
 use super::{Choice, Work};
 use crate::base::budget::Stop;
-use crate::net::{Colour, Expr, Interval, Net};
+use crate::net::{Colour, Interval, Net};
 
 /// Why a search ends before it has tried everything.
 pub enum Halt {
@@ -45,6 +46,9 @@ pub struct Join<'j, 'a> {
     pub listed_values: i64,
     /// Gets the transition and then the binding, for each one found.
     pub moves: &'j mut Vec<i64>,
+    /// If it is set, one binding stands for several, and the list gets for how many.
+    pub orbits: Option<(&'j mut Orbits, &'j mut Vec<u128>)>,
+    pub weight: u128,
     pub transition: i64,
     pub found: usize,
     pub limit: usize,
@@ -58,6 +62,10 @@ impl Join<'_, '_> {
             let passes = match op {
                 Op::Match(op) => return self.match_tokens(at, op),
                 Op::Range { variable, conjuncts } => return self.range(at, *variable, conjuncts),
+                Op::Representative(variable) if self.orbits.is_some() => {
+                    return self.represent(at, *variable);
+                }
+                Op::Representative(_) => true,
                 Op::Independent => {
                     let before = self.found;
                     self.run(at + 1)?;
@@ -69,7 +77,11 @@ impl Join<'_, '_> {
                     slot.is_some_and(|slot| self.reserve(*pattern, slot, earlier))
                 }
                 Op::Assign { variable, term } => self.bind(*variable, term.value(sorts, binding)),
-                Op::Guard(conjunct) => conjunct.holds(sorts, binding),
+                Op::Guard(conjunct) => {
+                    let (holds, ticks) = self.rule.conjuncts[*conjunct].holds(sorts, binding);
+                    self.work.owe(ticks);
+                    holds
+                }
                 Op::Audit(audit) => {
                     let (passes, colours) =
                         self.rule.audits[*audit].passes(self.net, self.tokens, binding);
@@ -85,8 +97,28 @@ impl Join<'_, '_> {
         }
         self.moves.push(self.transition);
         self.moves.extend_from_slice(&self.scratch.binding);
+        self.orbits.iter_mut().for_each(|(_, weights)| weights.push(self.weight));
         self.found += 1;
         if self.found >= self.limit { Err(Halt::Enough) } else { Ok(()) }
+    }
+
+    fn represent(&mut self, at: usize, variable: usize) -> Result<(), Halt> {
+        let Some((orbits, _)) = &mut self.orbits else { return self.run(at + 1) };
+        let sort = self.net.transitions[self.transition as usize].variables[variable].sort;
+        let (mut taken, before) = (smallvec::SmallVec::new(), self.weight);
+        let ended =
+            match orbits.admit(&self.net.sorts, sort, self.scratch.binding[variable], &mut taken) {
+                0 => self.work.tick(2).map_err(Halt::from),
+                weight => {
+                    before.checked_mul(weight).ok_or(Stop::Tokens.into()).and_then(|weight| {
+                        self.weight = weight;
+                        self.run(at + 1)
+                    })
+                }
+            };
+        self.weight = before;
+        self.orbits.iter_mut().for_each(|(orbits, _)| orbits.release(&taken));
+        ended
     }
 
     #[inline]
@@ -154,7 +186,7 @@ impl Join<'_, '_> {
         Ok(())
     }
 
-    fn range(&mut self, at: usize, variable: usize, conjuncts: &[&Expr]) -> Result<(), Halt> {
+    fn range(&mut self, at: usize, variable: usize, conjuncts: &[usize]) -> Result<(), Halt> {
         let whole @ Interval { low, high } = self.domains[variable];
         let first = match self.strays() {
             // Programs compare their inputs with limits, so the ends of a wide range matter.
@@ -201,14 +233,14 @@ impl Join<'_, '_> {
         &mut self,
         at: usize,
         variable: usize,
-        conjuncts: &[&Expr],
+        conjuncts: &[usize],
         intervals: &mut [Interval],
         first: i64,
     ) -> Result<(), Halt> {
         let whole = intervals[variable];
-        self.work.tick(8 * conjuncts.len())?;
-        if conjuncts.iter().any(|conjunct| conjunct.interval(&self.net.sorts, intervals).high == 0)
-        {
+        let mut limits = conjuncts.iter().map(|&it| &self.rule.conjuncts[it]);
+        self.work.tick(limits.clone().map(|it| 4 + 6 * it.cost).sum())?;
+        if limits.any(|it| it.term.interval(&self.net.sorts, intervals).high == 0) {
             return Ok(());
         }
         if whole.high - whole.low < self.listed_values {

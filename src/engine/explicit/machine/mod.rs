@@ -8,7 +8,9 @@
 //! search for bindings follows, whose result stands until one of its places changes.
 
 mod coded;
+mod conjunct;
 mod join;
+mod orbits;
 mod plan;
 mod rule;
 mod tokens;
@@ -17,6 +19,7 @@ use fastrand::Rng;
 
 use self::coded::Coded;
 use self::join::{Halt, Join, Scratch};
+pub use self::orbits::{Orbits, Permutation};
 use self::plan::Plan;
 pub use self::rule::Rule;
 use self::rule::Transfer;
@@ -27,6 +30,8 @@ use crate::base::stack::with_room;
 use crate::base::tuning::Tuning;
 use crate::base::tuning::search::Search;
 use crate::net::{MAX_TOKENS, Net, Step, TransitionId};
+use crate::question::Question;
+use crate::structure::symmetry::interchangeable_colours;
 
 /// A tick is about 10 ns.
 const TICKS_PER_STEP: usize = 8;
@@ -70,6 +75,14 @@ pub struct Choice {
     pub newest: bool,
 }
 
+/// What a search takes as its states.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum States {
+    Markings,
+    /// One marking for all that differ only in interchangeable colours.
+    Orbits,
+}
+
 /// What is known of one transition in the marking at hand.
 #[derive(Clone, Copy, Default)]
 struct Standing {
@@ -90,6 +103,10 @@ pub struct Machine<'a> {
     pub work: Work,
     pub rng: Rng,
     pub has_priorities: bool,
+    /// If it is set, a marking that is stored stands for its orbit.
+    pub orbits: Option<Orbits>,
+    /// With orbits: for how many bindings each move of the last [`Self::all_moves`] stands.
+    pub weights: Vec<u128>,
     plans: Vec<Option<Plan<'a>>>,
     coded: Option<Coded>,
     standings: Vec<Standing>,
@@ -136,6 +153,8 @@ impl<'a> Machine<'a> {
             tokens,
             work,
             rng: Rng::with_seed(tuning.seed.wrapping_mul(0x9E37_79B9).wrapping_add(stream)),
+            orbits: None,
+            weights: Vec::new(),
             has_priorities: net.has_priorities(),
             coded: net.code.is_some().then(|| Coded::new(net)),
             standings,
@@ -150,6 +169,28 @@ impl<'a> Machine<'a> {
         };
         machine.refresh();
         Ok(machine)
+    }
+
+    /// `None` if it is to work on orbits, and no colours are interchangeable.
+    pub fn on(
+        states: States,
+        net: &'a Net,
+        tuning: &Tuning,
+        mut meter: Meter,
+        stream: u64,
+    ) -> Result<Option<Self>, Stop> {
+        if states == States::Markings {
+            return Self::new(net, tuning, meter, stream).map(Some);
+        }
+        let classes = interchangeable_colours(net, tuning.search.symmetric_colours);
+        meter.spend(4 * net.transitions.len())?;
+        if classes.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Self {
+            orbits: Some(Orbits::new(net, &classes)),
+            ..Self::new(net, tuning, meter, stream)?
+        }))
     }
 
     /// Runs `work` on a stack that is deep enough for every search for bindings.
@@ -307,6 +348,7 @@ impl<'a> Machine<'a> {
         }
         if self.rules[transition].is_plain {
             moves.push(transition as i64);
+            self.weights.extend((self.orbits.is_some() && limit > 1).then_some(1));
             return Ok(1);
         }
         let found = match self.coded {
@@ -344,21 +386,38 @@ impl<'a> Machine<'a> {
         limit: usize,
         moves: &mut Vec<i64>,
     ) -> Result<usize, Stop> {
-        let Self { net, tuning, rules, tokens, work, rng, plans, standings, scratch, .. } = self;
+        let Self {
+            net,
+            tuning,
+            rules,
+            tokens,
+            work,
+            rng,
+            plans,
+            standings,
+            scratch,
+            orbits,
+            weights,
+            ..
+        } = self;
         let (rule, spent) = (&rules[id], &mut standings[id].spent);
         let is_stale =
             |plan: &mut Plan| plan.cost.is_some_and(|c| *spent > c * tuning.replanning_ratio);
         plans[id].take_if(is_stale);
         let plan = plans[id].get_or_insert_with(|| {
             *spent = 0;
-            Plan::new(net, &net.transitions[id], rule, tokens, tuning)
+            Plan::new(net, &net.transitions[id], rule, tokens, tuning, orbits.is_some())
         });
         scratch.binding.clear();
         scratch.binding.extend(plan.domains.iter().map(|domain| domain.low));
         scratch.slots.resize(scratch.slots.len().max(rule.patterns.len()), Slot(0));
         let before = work.steps();
         work.tick(4)?;
+        let mut orbits = orbits.as_mut().filter(|_| limit > 1);
+        orbits.iter_mut().for_each(|orbits| work.owe(orbits.find_twins(net, tokens)));
         let mut join = Join {
+            orbits: orbits.zip(Some(weights)),
+            weight: 1,
             net,
             rule,
             ops: &plan.ops,
@@ -392,6 +451,7 @@ impl<'a> Machine<'a> {
         moves: &mut Vec<i64>,
     ) -> Result<bool, Stop> {
         let mut complete = true;
+        self.weights.clear();
         for at in 0..self.candidates.len() {
             let transition = self.candidates[at];
             if !self.is_preempted(transition)? {
@@ -437,6 +497,18 @@ impl<'a> Machine<'a> {
         }
         let paid = self.work.tick(2 + 2 * (self.trail.len() - start));
         paid.and(if fits { Ok(()) } else { Err(Stop::Tokens) }).inspect_err(|_| self.undo_to(start))
+    }
+
+    /// With orbits, goes to the marking that stands for this one's. The trail can take that back.
+    pub fn canonicalise(&mut self) {
+        if let Some(orbits) = &mut self.orbits {
+            self.work.owe(orbits.canonicalise(self.net, &mut self.tokens, &mut self.trail));
+        }
+    }
+
+    /// Whether the question can be answered on this machine's markings.
+    pub fn respects(&self, question: &Question) -> bool {
+        self.orbits.as_ref().is_none_or(|orbits| orbits.colours.respects(self.net, question))
     }
 
     /// The changes of the firings that can still be taken back.

@@ -32,10 +32,13 @@ pub enum Op<'a> {
     /// Tries a variable's values, as far as these conjuncts of the guard can hold.
     Range {
         variable: usize,
-        conjuncts: Vec<&'a Expr>,
+        conjuncts: Vec<usize>,
     },
-    Guard(&'a Expr),
+    Guard(usize),
     Audit(usize),
+    /// Where one binding may stand for those that differ in twins: keeps to that one, in a variable
+    /// that has just been bound.
+    Representative(usize),
     /// What follows does not depend on what was chosen before.
     Independent,
 }
@@ -60,14 +63,14 @@ pub struct Plan<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Item<'a> {
+enum Item {
     Pattern(usize),
-    Guard(&'a Expr),
+    Guard(usize),
     Audit(usize),
 }
 
 /// Something to test, with its variables.
-type Pending<'a> = (Item<'a>, Vec<usize>);
+type Pending = (Item, Vec<usize>);
 
 struct Planner<'p, 'a> {
     rule: &'p Rule<'a>,
@@ -79,6 +82,7 @@ struct Planner<'p, 'a> {
     matched: Vec<usize>,
     work: u64,
     has_choice: bool,
+    has_orbits: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -88,6 +92,7 @@ impl<'a> Plan<'a> {
         rule: &Rule<'a>,
         tokens: &mut Tokens,
         tuning: &Search,
+        has_orbits: bool,
     ) -> Self {
         let domains = Interval::of_variables(&net.sorts, &transition.variables);
         let bound = vec![false; domains.len()];
@@ -101,6 +106,7 @@ impl<'a> Plan<'a> {
             matched: Vec::new(),
             work: 64,
             has_choice: false,
+            has_orbits,
         };
         for (variables, items) in groups(transition, rule) {
             planner.plan_group(variables, items);
@@ -113,11 +119,13 @@ impl<'a> Plan<'a> {
 }
 
 /// The variables and tests of each independent group. Those that can fail come first.
-fn groups<'a>(transition: &'a Transition, rule: &Rule<'a>) -> Vec<(Vec<usize>, Vec<Pending<'a>>)> {
+fn groups(transition: &Transition, rule: &Rule) -> Vec<(Vec<usize>, Vec<Pending>)> {
     let patterns = rule.patterns.iter().enumerate();
     let mut items: Vec<Pending> =
         patterns.map(|(at, pattern)| (Item::Pattern(at), pattern.variables().collect())).collect();
-    items.extend(transition.guard.conjuncts().into_iter().map(|c| (Item::Guard(c), c.variables())));
+    items.extend(
+        rule.conjuncts.iter().enumerate().map(|(at, it)| (Item::Guard(at), it.variables.clone())),
+    );
     items.extend(
         rule.audits.iter().enumerate().map(|(at, it)| (Item::Audit(at), it.variables.clone())),
     );
@@ -143,7 +151,7 @@ fn groups<'a>(transition: &'a Transition, rule: &Rule<'a>) -> Vec<(Vec<usize>, V
 }
 
 impl<'a> Planner<'_, 'a> {
-    fn plan_group(&mut self, mut variables: Vec<usize>, mut items: Vec<Pending<'a>>) {
+    fn plan_group(&mut self, mut variables: Vec<usize>, mut items: Vec<Pending>) {
         self.matched.clear();
         let chooses = |op: &Op| matches!(op, Op::Match(_) | Op::Range { .. });
         if self.plan.ops.iter().rev().take_while(|op| !matches!(op, Op::Independent)).any(chooses) {
@@ -152,12 +160,14 @@ impl<'a> Planner<'_, 'a> {
         loop {
             self.work += 8 * (items.len() + variables.len()) as u64;
             let bound = &self.bound;
+            let fresh =
+                variables.extract_if(.., |variable| bound[*variable]).filter(|_| self.has_orbits);
+            self.plan.ops.extend(fresh.map(Op::Representative));
             let mut ready: Vec<_> =
                 items.extract_if(.., |(_, used)| used.iter().all(|&v| bound[v])).collect();
             // An audit lists multisets, so it comes after the cheaper tests.
             ready.sort_by_key(|(item, _)| matches!(item, Item::Audit(_)));
             ready.into_iter().for_each(|(item, _)| self.test(item));
-            variables.retain(|&variable| !self.bound[variable]);
             let domain = |&variable: &usize| self.width(variable);
             let Some(narrowest) = variables.iter().copied().min_by_key(domain) else { return };
             if let Some((at, variable, term)) = self.equation(&items) {
@@ -170,7 +180,9 @@ impl<'a> Planner<'_, 'a> {
             } else {
                 let limits = items.iter().filter(|(_, used)| used.contains(&narrowest));
                 let conjuncts = limits.filter_map(|(item, _)| match item {
-                    Item::Guard(conjunct) => Some(*conjunct),
+                    Item::Guard(conjunct) if !self.rule.conjuncts[*conjunct].remembers() => {
+                        Some(*conjunct)
+                    }
                     _ => None,
                 });
                 self.plan
@@ -185,7 +197,7 @@ impl<'a> Planner<'_, 'a> {
         self.plan.domains[variable].high - self.plan.domains[variable].low + 1
     }
 
-    fn test(&mut self, item: Item<'a>) {
+    fn test(&mut self, item: Item) {
         let op = match item {
             Item::Pattern(pattern) => Op::Lookup { pattern, earlier: self.reserve(pattern) },
             Item::Guard(conjunct) => Op::Guard(conjunct),
@@ -205,9 +217,11 @@ impl<'a> Planner<'_, 'a> {
     }
 
     /// A conjunct that equates an open variable with a term that is known.
-    fn equation(&self, items: &[Pending<'a>]) -> Option<(usize, usize, &'a Expr)> {
+    fn equation(&self, items: &[Pending]) -> Option<(usize, usize, &'a Expr)> {
         items.iter().enumerate().find_map(|(at, (item, _))| {
-            let Item::Guard(Expr::Compare(Comparison::Equal, left, right)) = item else {
+            let &Item::Guard(conjunct) = item else { return None };
+            let Expr::Compare(Comparison::Equal, left, right) = self.rule.conjuncts[conjunct].term
+            else {
                 return None;
             };
             [(left, right), (right, left)].into_iter().find_map(|(one, other)| match **one {
@@ -232,7 +246,7 @@ impl<'a> Planner<'_, 'a> {
     }
 
     /// The pattern with the fewest tokens to try, unless a variable of this width has far fewer values.
-    fn scarcest(&mut self, items: &[Pending<'a>], width: i64) -> Option<(usize, usize)> {
+    fn scarcest(&mut self, items: &[Pending], width: i64) -> Option<(usize, usize)> {
         let choices = items.iter().enumerate().filter_map(|(at, (item, used))| {
             let &Item::Pattern(id) = item else { return None };
             let pattern = &self.rule.patterns[id];

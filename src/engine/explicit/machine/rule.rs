@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::conjunct::Conjunct;
 use super::tokens::{Component, Slot, Tokens};
 use crate::net::{
     Arc, ArcKind, Bag, Colour, Expr, Interval, Multiset, Net, PlaceId, SortId, Sorts, Transition,
@@ -166,6 +167,7 @@ pub struct Rule<'a> {
     /// The tokens that must be there. Those of one place add up.
     pub patterns: Vec<Pattern<'a>>,
     pub audits: Vec<Audit<'a>>,
+    pub conjuncts: Vec<Conjunct<'a>>,
     /// In the order in which they happen: inputs, resets, outputs.
     pub transfers: Vec<Transfer<'a>>,
     /// About how many tokens it adds to each place. It only steers the search.
@@ -182,6 +184,8 @@ impl<'a> Rule<'a> {
             Some(_) => Vec::new(),
             None => Interval::of_variables(&net.sorts, &transition.variables),
         };
+        let conjuncts = transition.guard.conjuncts().into_iter();
+        rule.conjuncts = conjuncts.map(|term| Conjunct::new(term, &intervals)).collect();
         let mut arcs: Vec<_> = transition.arcs.iter().collect();
         arcs.sort_by_key(|arc| arc.place);
         for arcs in arcs.chunk_by(|one, other| one.place == other.place) {
