@@ -51,7 +51,10 @@ impl Census {
         let Some(checker) = analysis.checker() else { return Ok(()) };
         if self.profile {
             let profile = checker.space().profile();
-            journal.update(|outcome| outcome.profile = Some(profile));
+            let caches = checker.space().system.forest.cache_counts();
+            journal.update(|outcome| {
+                (outcome.profile, outcome.caches) = (Some(profile), Some(caches))
+            });
         }
         if let Some(condition) = condition {
             let matching = checker.count(&condition)?;

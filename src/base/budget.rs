@@ -34,7 +34,6 @@ struct Shared {
     resident: AtomicU64,
     next_reading_micros: AtomicU64,
     phase: Mutex<&'static str>,
-    nodes: AtomicU64,
 }
 
 impl Budget {
@@ -48,7 +47,6 @@ impl Budget {
             resident: AtomicU64::new(0),
             next_reading_micros: AtomicU64::new(MEMORY_READING_LIFE.as_micros() as u64),
             phase: Mutex::new("reading"),
-            nodes: AtomicU64::new(0),
         }))
     }
 
@@ -76,10 +74,6 @@ impl Budget {
 
     pub fn has_time_limit(&self) -> bool {
         self.0.time_limit.is_some()
-    }
-
-    pub fn memory_limit(&self) -> Option<u64> {
-        self.0.memory_limit
     }
 
     /// Bytes between the resident size and the limit, if there is one.
@@ -113,15 +107,6 @@ impl Budget {
 
     pub fn phase(&self) -> &'static str {
         *self.0.phase.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn report_nodes(&self, nodes: usize) {
-        self.0.nodes.store(nodes as u64, Relaxed);
-    }
-
-    /// The nodes stored by the diagram that reported last.
-    pub fn nodes(&self) -> u64 {
-        self.0.nodes.load(Relaxed)
     }
 }
 

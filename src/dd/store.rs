@@ -32,8 +32,6 @@ impl State {
     pub const NONE: Self = Self(u32::MAX);
 }
 
-const NODES_BETWEEN_REPORTS: usize = 1 << 10;
-
 /// A node's edges are sorted by state, and none leads to [`Node::EMPTY`]. No level is skipped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Edge {
@@ -148,9 +146,6 @@ impl Store {
             Node(end - length)
         };
         self.used_cells += length as usize;
-        if self.unique.len().is_multiple_of(NODES_BETWEEN_REPORTS) {
-            budget.report_nodes(self.unique.len());
-        }
         self.unique.insert_unique(widen(hash), node, |&node| stored_hash(&self.cells, node));
         Ok(node)
     }

@@ -8,6 +8,7 @@ use num_bigint::BigUint;
 use super::saved::Replayed;
 use crate::analysis::{Answer, Fact, Finding, Origin, Size, Soundness, Technique, Verdict};
 use crate::base::error::{Error, ErrorKind};
+use crate::dd::CacheCounts;
 use crate::engine::symbolic::metrics::LevelProfile;
 use crate::front::inputs::Input;
 use crate::front::model::Model;
@@ -83,6 +84,8 @@ pub struct Outcome {
     /// The markings that satisfy `--where`.
     pub matching_states: Option<BigUint>,
     pub profile: Option<Vec<LevelProfile>>,
+    /// With a profile: the caches of set operations, of firing forward, and of firing backward.
+    pub caches: Option<[CacheCounts; 3]>,
     /// The decision diagram in DOT.
     pub drawing: Option<String>,
     /// The standard report, whose runs are those of the verdicts of [`Origin::Survey`].

@@ -4,7 +4,7 @@
 //! encoding suits. Engines read that here, and never ask where the net came from.
 
 use crate::base::error::{Error, Result};
-use crate::net::{Net, PlaceId, ScanFlow};
+use crate::net::{Fault, Net, PlaceId, ScanFlow};
 
 #[derive(Clone, Debug)]
 pub struct Hints {
@@ -23,6 +23,8 @@ pub struct CompoundStep {
     pub control: Vec<PlaceId>,
     /// Each transition's move of the token, after every move that can precede it in a step.
     pub moves: Vec<ScanFlow>,
+    /// The transitions that stand for an error, and end the walk.
+    pub faults: Vec<Fault>,
 }
 
 impl CompoundStep {
@@ -35,7 +37,8 @@ impl Hints {
     pub fn of(net: &Net) -> Result<Self> {
         let Some(scan) = &net.scan else { return Ok(Self { step: None, registers: false }) };
         let moves = scan.flow(net).map_err(Error::input)?;
-        let step = CompoundStep { control: scan.control.clone(), moves };
+        let step =
+            CompoundStep { control: scan.control.clone(), moves, faults: scan.faults.clone() };
         Ok(Self { step: Some(step), registers: true })
     }
 }

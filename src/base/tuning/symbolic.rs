@@ -121,6 +121,15 @@ section! {
         /// Following a compound step firing by firing wins only where its relation is huge.
         uncomposed_share: f64 = 0.5, tried [4.0];
 
+        /// The plans are first compared after so many steps of work each, and again at each doubling.
+        /// Before that they are mostly busy with their orders and relations. From 1.
+        first_checkpoint: u64 = 1 << 18, tried [4, 64];
+        /// The plan that has found most markings for the same work gets so many times its share. It
+        /// was the winner in about half of the long races measured, so the others must go on too.
+        leader_factor: f64 = 3.0, tried [100.0];
+        /// Once half of the memory is taken, a plan that does not lead and has found nothing new over so
+        /// many doublings of its work is dropped. Winners have stalled for three.
+        stalled_checkpoints: usize = 4, tried [1];
         /// Binary counts win by far where they win, but they tie independent parts of a net together.
         binary_share: f64 = 1.0, tried [50.0];
         /// Windows are a bet that a wide sort is hardly used, which every long timer loses.
@@ -128,6 +137,9 @@ section! {
 
         // CTL and witnesses.
 
+        /// A formula's first turn is one more of `first_turn` for each so many nodes of the state space,
+        /// so that it has room for some passes over the diagram. From 1.
+        nodes_a_turn: u64 = 4096, tried [1];
         /// A greatest fixed point tries its dearer kind of round again once the other has spent so
         /// many times its last cost, which bounds what the trials waste.
         trial_patience: u64 = 8, tried [0];

@@ -65,14 +65,17 @@ fn one_token_counts_to_twenty_thousand() {
 
 #[test]
 fn inequality_of_ten_thousand_values_has_a_linear_guard() {
-    // A coloured place of two tokens keeps the variables from being tied.
+    // If the colours can flow to a place of two tokens, the comparison stays in the guard MDD.
     for (other_tokens, guard_nodes) in [(1, 1..=1), (2, 10_000..=30_000)] {
         let mut builder = Builder::default();
         let values = builder.range(1, 10_000);
-        let [place, _] =
+        let [place, other] =
             [1, other_tokens].map(|count| builder.place(values, Multiset::of(1, count)));
         let guard = Expr::compare(Comparison::Unequal, var(0), var(1));
         builder.transition(&[values; 2], guard, [take_one(place, var(0)), give_one(place, var(1))]);
+        let never = Expr::compare(Comparison::Less, var(0), Expr::Number(1));
+        let reads = [place, other].map(|it| [take_one(it, var(0)), give_one(it, var(0))]);
+        builder.transition(&[values], never, reads.into_iter().flatten());
         let mut space = explore(builder, &Settings::default());
         assert_eq!(space.states().unwrap(), 10_000_u32.into());
         assert_eq!(space.firings().unwrap(), (10_000_u32 * 9_999).into());

@@ -8,6 +8,7 @@ mod engines;
 mod linear;
 mod spaces;
 mod traces;
+mod variants;
 mod verdicts;
 
 use fastrand::Rng;

@@ -45,6 +45,10 @@ pub fn write_figures(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
         let nodes = format!("{final_nodes} final, {peak} peak, {relation} relation, {guard} guard");
         line("nodes", &nodes)?;
     }
+    let caches = ["sets", "forward", "backward"].into_iter().zip(outcome.caches.iter().flatten());
+    for (name, counts) in caches.filter(|(_, counts)| counts.lookups > 0) {
+        line("cache hits", &format!("{} of {} ({name})", counts.hits, counts.lookups))?;
+    }
     line("time", &format!("{:.3} s", outcome.seconds))?;
     line("memory", &format!("{} MB", outcome.peak_memory_mb))?;
     outcome.profile.as_ref().map_or(Ok(()), |levels| write_profile(out, levels))

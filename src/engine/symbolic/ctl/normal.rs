@@ -99,15 +99,6 @@ impl Terms {
         self.entry(literal).uses > 1
     }
 
-    pub fn len(&self) -> usize {
-        self.entries.len()
-    }
-
-    /// The terms from this index on.
-    pub fn since(&self, index: usize) -> impl Iterator<Item = &Term> {
-        self.entries[index..].iter().map(|entry| &*entry.term)
-    }
-
     fn add(&mut self, term: Term) -> Literal {
         if let Some(&known) = self.index.get(&term) {
             return known;

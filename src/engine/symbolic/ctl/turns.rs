@@ -25,7 +25,10 @@ pub fn take_turns(
 ) -> Result<(), Stop> {
     let settings = decider.evaluator.space.settings.clone();
     let nodes = decider.evaluator.space.nodes().final_nodes as u64;
-    let first_turn = settings.tuning.first_turn.saturating_mul(1 + nodes / 4096);
+    let first_turn = settings
+        .tuning
+        .first_turn
+        .saturating_mul(1 + nodes / settings.tuning.symbolic.nodes_a_turn);
     let tasks = Mutex::new(order.map(|index| (index, first_turn)).collect());
     let queue = Queue { tasks, current, report };
     queue.work(decider, first_turn)?;

@@ -9,7 +9,7 @@ use crate::base::settings::Order;
 use crate::engine::symbolic::encode::Analysis;
 use crate::engine::symbolic::encode::levels::Slot;
 
-use super::{classic, colour}; // keep
+use super::{classic, colour};
 
 pub struct Orderer<'a> {
     pub analysis: &'a Analysis<'a>,

@@ -18,7 +18,7 @@ use crate::engine::symbolic::encode::{Analysis, Events, Layout, Touch, Variant};
 use crate::net::{Net, PlaceId};
 use crate::structure::hints::Hints;
 
-use super::blocks; // keep
+use super::blocks;
 
 pub struct Planner<'a> {
     pub analysis: Analysis<'a>,

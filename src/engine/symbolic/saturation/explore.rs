@@ -1,10 +1,12 @@
-//! From a net to its reachable set: the plans race each other.
+//! From a net to its reachable set: the plans race each other, and the leader gets more of the work.
 
 use std::hash::BuildHasher;
 use std::sync::{Mutex, PoisonError};
 
+use super::progress::Progress;
+use super::standings::Standings;
 use super::system::{System, with_room_for};
-use crate::base::budget::Stop;
+use crate::base::budget::{Stop, resident_bytes};
 use crate::base::meter::Meter;
 use crate::base::scheduler::Entrant;
 use crate::base::settings::Settings;
@@ -42,6 +44,26 @@ pub fn explore(
     };
     let entrants: Vec<_> = plans.iter().enumerate().map(entrant).collect();
     let (tried, hasher) = (Mutex::new(Vec::new()), hashbrown::DefaultHashBuilder::default());
+    let (race, standings) = (meter.prepare_race(settings), Mutex::new(Standings::new(plans.len())));
+    let lock_standings = || standings.lock().unwrap_or_else(PoisonError::into_inner);
+    let tuning = &settings.tuning.symbolic;
+    let checkpoint = |index: usize, found: f64| {
+        let mut standings = lock_standings();
+        standings.record(index, found);
+        let crowded = || budget.memory_left().is_some_and(|left| left < resident_bytes());
+        if standings.has_stalled(index, tuning.stalled_checkpoints) && crowded() {
+            standings.withdraw(index);
+            return Err(Stop::Memory);
+        }
+        let leader = standings.leader();
+        for (index, plan) in plans.iter().enumerate() {
+            race.set_share(
+                index,
+                plan.share * if leader == Some(index) { tuning.leader_factor } else { 1.0 },
+            );
+        }
+        Ok(())
+    };
     let attempt = |index: usize, mut meter: Meter| {
         let plan = plans[index];
         let layout = planner.layout(&mut meter, &plan)?;
@@ -64,7 +86,11 @@ pub fn explore(
             system.forest.measure_peak(settings.measure_peak);
             let initial = system.forest.singleton(&system.encoding.initial())?;
             let relation = system.encoding.composed.unwrap_or(system.encoding.firing);
-            let reached = system.reach(&initial, relation, settings.strategy)?;
+            let report = &mut |found| checkpoint(index, found);
+            let progress = Progress { due: tuning.first_checkpoint, base: None, report };
+            let reached = system.reach(&initial, relation, settings.strategy, progress);
+            lock_standings().withdraw(index);
+            let reached = reached?;
             system.forest.measure_peak(false);
             Ok(Some(Explored { system, initial, reached, plan }))
         })

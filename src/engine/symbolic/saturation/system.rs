@@ -3,6 +3,7 @@
 
 use super::backward::Backward;
 use super::forward::{EdgeIndex, Forward};
+use super::progress::Progress;
 use crate::base::budget::Stop;
 use crate::base::settings::Strategy;
 use crate::base::stack::with_room;
@@ -38,11 +39,18 @@ impl System {
         Self { encoding, forest, edge_indices: Vec::new() }
     }
 
-    fn forward(&mut self, set: &Set, relation: Relation, closure: Relation) -> Result<Set, Stop> {
+    fn forward(
+        &mut self,
+        set: &Set,
+        relation: Relation,
+        closure: Relation,
+        progress: Option<Progress>,
+    ) -> Result<Set, Stop> {
         self.forest.begin()?;
         let top = self.encoding.top();
         let Self { encoding, forest, edge_indices } = self;
-        let mut forward = Forward { relations: &mut encoding.relations, forest, edge_indices };
+        let mut forward =
+            Forward { progress, relations: &mut encoding.relations, forest, edge_indices };
         let node = if set.is_empty() || relation == Relation::EMPTY {
             Node::EMPTY
         } else {
@@ -67,7 +75,7 @@ impl System {
 
     /// The successors of the set.
     pub fn image(&mut self, set: &Set, relation: Relation) -> Result<Set, Stop> {
-        self.forward(set, relation, Relation::EMPTY)
+        self.forward(set, relation, Relation::EMPTY, None)
     }
 
     /// One step of reachability: the set and its successors, in one pass.
@@ -80,15 +88,16 @@ impl System {
         self.image(set, relation)
     }
 
-    /// All that can be reached from the set.
+    /// All that can be reached from the set. Only saturation reports its progress.
     pub fn reach(
         &mut self,
         set: &Set,
         relation: Relation,
         strategy: Strategy,
+        progress: Progress,
     ) -> Result<Set, Stop> {
         if strategy == Strategy::Saturation {
-            return self.forward(set, Relation::UNSATURATED, relation);
+            return self.forward(set, Relation::UNSATURATED, relation, Some(progress));
         }
         let mut reached = set.clone();
         loop {

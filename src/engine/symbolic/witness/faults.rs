@@ -24,8 +24,8 @@ impl StateSpace {
     }
 
     fn look_for_faults(&mut self) -> Result<()> {
-        let (net, all) = (self.net.clone(), self.all.clone());
-        let faults = net.scan.iter().flat_map(|scan| &scan.faults);
+        let (compound, all) = (self.system.encoding.compound.clone(), self.all.clone());
+        let faults = compound.iter().flat_map(|step| &step.faults);
         let transitions: Vec<_> = faults.clone().map(|fault| fault.transition).collect();
         let faulty = self.enabling(&all, &transitions)?;
         if faulty.is_empty() {

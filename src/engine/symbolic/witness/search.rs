@@ -16,7 +16,7 @@ use crate::base::tuning::symbolic::Symbolic;
 use crate::dd::Set;
 use crate::engine::symbolic::saturation::{StateSpace, StepRelation};
 
-use super::predecessor::predecessor; // keep
+use super::predecessor::predecessor;
 
 /// The work that has gone into one end of a search.
 #[derive(Clone, Copy, Default)]

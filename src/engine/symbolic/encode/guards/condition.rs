@@ -9,7 +9,7 @@ use super::forest::{Connective, Guard, GuardEdge, GuardForest};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 use crate::net::Comparison::{Equal, Unequal};
-use crate::net::{Arithmetic, Expr, Interval, Sorts}; // keep
+use crate::net::{Arithmetic, Expr, Interval, Sorts};
 
 impl GuardForest {
     /// The bindings under which the condition has the value `wanted`.

@@ -13,7 +13,7 @@ use crate::dd::Count;
 use crate::engine::symbolic::encode::levels::{Change, Slot, zip_changes};
 use crate::net::Tokens;
 
-use super::{Branch, Operation, header}; // keep
+use super::{Branch, Operation, header};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Merge {

@@ -12,7 +12,7 @@ use crate::engine::symbolic::encode::guards::{Action, Constraint, LinearConstrai
 use crate::engine::symbolic::encode::levels::{Change, Counter, Form, Slot};
 use crate::net::{Comparison, Interval, PlaceId, Sort, Tokens};
 
-use super::adder::satisfying; // keep
+use super::adder::satisfying;
 
 /// Beyond any sum, and far from overflow.
 const FAR: i128 = 1 << 120;

@@ -12,7 +12,7 @@ use crate::engine::symbolic::encode::analysis::Analysis;
 use crate::engine::symbolic::encode::levels::Change;
 use crate::net::TransitionId;
 
-use super::fold::fold; // keep
+use super::fold::fold;
 
 pub struct Conjunction<'a> {
     pub analysis: &'a Analysis<'a>,

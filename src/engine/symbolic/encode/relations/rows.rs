@@ -12,7 +12,7 @@ use crate::dd::State;
 use crate::engine::symbolic::encode::levels::{Change, Slot};
 use crate::net::{MAX_TOKENS, Tokens};
 
-use super::{Branch, Operation, UNLESS}; // keep
+use super::{Branch, Operation, UNLESS};
 
 /// The level goes to state `to`, and the levels below follow `below`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
