@@ -29,7 +29,7 @@ impl Loader {
         self
     }
 
-    /// Chooses one of the nets of a GreatSPN project, as `--net` does.
+    /// Chooses one of the nets of a PNML file or a GreatSPN project, as `--net` does.
     pub fn net(mut self, name: impl Into<String>) -> Self {
         self.options.net = Some(name.into());
         self

@@ -67,7 +67,7 @@ pub struct Program {
     /// Give a constant, a `val` or a template parameter another value, as in DELAY=T#3s or n=10
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,
-    /// Choose one of the nets of a GreatSPN project
+    /// Choose one of the nets of a PNML file or a GreatSPN project
     #[arg(long = "net", value_name = "NAME")]
     pub chosen_net: Option<String>,
     /// A cause-and-effect matrix to check the program against

@@ -62,10 +62,10 @@ impl Model {
         let (editor, constants) = (editor_of(source), &options.constants);
         let refuse = |cause| Err(Error::input(format!("{}: {cause}", source.name)));
         let model = match editor {
-            None | Some(Editor::CpnTools) if options.net.is_some() => {
-                return refuse(
-                    "--net chooses among the nets of a GreatSPN project, and this is none",
-                );
+            None | Some(Editor::CpnTools)
+                if options.net.is_some() && (editor.is_some() || is_program(source)?) =>
+            {
+                return refuse("--net chooses among the nets of a PNML file or a GreatSPN project");
             }
             Some(_) if options.matrix.is_some() => {
                 return refuse("--matrix needs a PLC program, and this is a net");
@@ -137,7 +137,7 @@ impl Model {
                 source.name
             )));
         }
-        pnml::read(source, budget).map(Self::from)
+        pnml::read_chosen(source, options.net.as_deref(), budget).map(Self::from)
     }
 }
 

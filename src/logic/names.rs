@@ -74,6 +74,11 @@ impl<'a> Names<'a> {
             Some(sort) if self.net.sorts[sort].kind == SortKind::Open => {
                 Err(format!("the colours of `{name}` cannot be listed"))
             }
+            Some(sort)
+                if self.net.sorts[sort].notation.as_ref().is_some_and(|it| it.has_gaps()) =>
+            {
+                Err(format!("`{name}` is a subset of a product; quantify over its components"))
+            }
             _ => found.ok_or_else(|| self.sorts.complaint(name, "")),
         }
     }

@@ -48,6 +48,8 @@ pub enum SortKind {
 /// How the language of a net's code writes the colours of one sort.
 pub trait Notation: Debug + Send + Sync {
     fn name(&self, colour: Colour) -> String;
+    /// Whether some of the sort's colours are none of the language's set, and so never occur.
+    fn has_gaps(&self) -> bool;
     /// The colour that the text denotes, or why there is none.
     fn colour(&self, text: &str) -> Result<Colour, String>;
 }

@@ -26,8 +26,12 @@ pub struct Palette {
 
 #[derive(Debug)]
 enum Numbering {
-    Integers { low: i64, high: i64 },
-    Listed(Table),
+    Integers {
+        low: i64,
+        high: i64,
+    },
+    /// With the numbers of the members, which in a subset of a product are those of the product.
+    Listed(Table, Vec<Colour>),
     Open(RwLock<Table>),
 }
 
@@ -83,7 +87,12 @@ impl Palette {
             Numbering::Integers { low, high } => {
                 Ok(Some(value.int()).filter(|it| (low..=high).contains(&it)))
             }
-            Numbering::Listed(table) => Ok(table.find(table.hash(value, machine)?, value)),
+            Numbering::Listed(table, members) => {
+                let colour = table.find(table.hash(value, machine)?, value);
+                Ok(colour.filter(|it| {
+                    members.len() == table.values.len() || members.binary_search(it).is_ok()
+                }))
+            }
             Numbering::Open(lock) => {
                 let table = lock.read().unwrap_or_else(PoisonError::into_inner);
                 let hash = table.hash(value, machine)?;
@@ -101,21 +110,30 @@ impl Palette {
     pub fn value(&self, colour: Colour) -> Value {
         match &self.numbering {
             Numbering::Integers { .. } => Value::Int(colour),
-            Numbering::Listed(table) => table.values[colour as usize].clone(),
+            Numbering::Listed(table, _) => table.values[colour as usize].clone(),
             Numbering::Open(lock) => {
                 lock.read().unwrap_or_else(PoisonError::into_inner).values[colour as usize].clone()
             }
         }
     }
 
-    /// All colours, if they are few enough to be tried one by one.
-    pub fn colours(&self) -> Option<std::ops::RangeInclusive<Colour>> {
+    /// How many colours there are, if they are few enough to be tried one by one.
+    pub fn count(&self) -> Option<usize> {
         match &self.numbering {
             Numbering::Integers { low, high } => {
-                ((high - low) < MAX_LISTED as i64).then_some(*low..=*high)
+                Some((high - low + 1) as usize).filter(|&it| it as f64 <= MAX_LISTED)
             }
-            Numbering::Listed(table) => Some(0..=table.values.len() as Colour - 1),
+            Numbering::Listed(_, members) => Some(members.len()),
             Numbering::Open(_) => None,
+        }
+    }
+
+    /// The colour of a rank below [`Self::count`].
+    pub fn nth(&self, rank: usize) -> Colour {
+        match &self.numbering {
+            Numbering::Integers { low, .. } => low + rank as Colour,
+            Numbering::Listed(_, members) => members[rank],
+            Numbering::Open(_) => rank as Colour,
         }
     }
 }
@@ -133,14 +151,15 @@ impl Palettes {
         if let Some(&at) = self.by_set.get(&Arc::as_ptr(set)) {
             return self.all[at].clone();
         }
-        let (numbering, kind) = match (&set.shape, listed(set)) {
+        let numbered = product_around(set).unwrap_or(set);
+        let (numbering, kind) = match (&set.shape, listed(set, numbered)) {
             (Shape::Int(bounds), _) => {
                 let [low, high] = bounds.unwrap_or([-MAX_INT, MAX_INT]);
                 (Numbering::Integers { low, high }, SortKind::Range { first: low, last: high })
             }
-            (_, Some(table)) => {
-                let kind = self.kind_of_listed(set, &table.values);
-                (Numbering::Listed(table), kind)
+            (_, Some((table, members))) => {
+                let kind = self.kind_of_listed(numbered, &table.values);
+                (Numbering::Listed(table, members), kind)
             }
             (_, None) => (Numbering::Open(RwLock::default()), SortKind::Open),
         };
@@ -174,7 +193,12 @@ impl Palettes {
 
     fn kind_of_listed(&mut self, set: &ColourSet, values: &[Value]) -> SortKind {
         if let Shape::Record { parts, tuple: true } = &set.shape {
-            return SortKind::Product(parts.iter().map(|part| self.of(&part.set).sort).collect());
+            let sorts: Vec<_> = parts.iter().map(|part| self.of(&part.set).sort).collect();
+            // A part that is numbered with gaps would give other ranks than the values have.
+            let size: f64 = sorts.iter().map(|&sort| self.sorts[sort].size() as f64).product();
+            if size == values.len() as f64 {
+                return SortKind::Product(sorts);
+            }
         }
         let names: Vec<_> = values.iter().map(|value| set.show(value)).collect();
         match &set.shape {
@@ -187,14 +211,24 @@ impl Palettes {
     }
 }
 
-/// The table of a set that is small and not empty.
-fn listed(set: &ColourSet) -> Option<Table> {
-    let is_small = set.most_colours() <= MAX_LISTED && !matches!(set.shape, Shape::Int(_));
-    let (mut table, mut machine) = (Table::default(), Machine::default());
-    for value in is_small.then(|| set.all(&mut machine))?.ok()? {
-        table.insert(table.hash(&value, machine.begin()).ok()?, &value);
+/// The small product that a set is a subset of. Its components tell saturation a good order.
+fn product_around(set: &ColourSet) -> Option<&ColourSet> {
+    match &set.shape {
+        Shape::Subset(of, _) | Shape::Members(of, _) => product_around(of),
+        Shape::Record { tuple: true, .. } if set.most_colours() <= MAX_LISTED => Some(set),
+        _ => None,
     }
-    (!table.values.is_empty()).then_some(table)
+}
+
+/// The table of `numbered`, if that is small and not empty, and the members of `set` in it.
+fn listed(set: &ColourSet, numbered: &ColourSet) -> Option<(Table, Vec<Colour>)> {
+    let is_small = numbered.most_colours() <= MAX_LISTED && !matches!(set.shape, Shape::Int(_));
+    let (mut table, mut members, mut machine) = (Table::default(), Vec::new(), Machine::default());
+    for value in is_small.then(|| numbered.all(&mut machine))?.ok()? {
+        let colour = table.insert(table.hash(&value, machine.begin()).ok()?, &value);
+        members.extend(set.contains(&value, &mut machine).ok()?.then_some(colour));
+    }
+    (!table.values.is_empty()).then_some((table, members))
 }
 
 struct MlNotation {
@@ -208,7 +242,7 @@ impl Notation for MlNotation {
             Numbering::Open(lock) => {
                 lock.read().unwrap_or_else(PoisonError::into_inner).values.len()
             }
-            Numbering::Listed(table) => table.values.len(),
+            Numbering::Listed(table, _) => table.values.len(),
             Numbering::Integers { .. } => return self.palette.set.show(&Value::Int(colour)),
         };
         // A simplified formula may speak of a number next to a colour's.
@@ -218,6 +252,10 @@ impl Notation for MlNotation {
         } else {
             format!("#{colour}")
         }
+    }
+
+    fn has_gaps(&self) -> bool {
+        matches!(&self.palette.numbering, Numbering::Listed(table, members) if members.len() < table.values.len())
     }
 
     fn colour(&self, text: &str) -> Result<Colour, String> {

@@ -184,7 +184,7 @@ impl Planner {
 
     fn enumerate(&mut self) -> bool {
         let unbound = self.rule.variables.iter().enumerate().filter(|(at, _)| !self.bound[*at]);
-        let sizes = unbound.filter_map(|(at, it)| Some((it.1.colours()?.count(), at)));
+        let sizes = unbound.filter_map(|(at, it)| Some((it.1.count()?, at)));
         let Some((_, variable)) = sizes.min() else { return false };
         self.bound[variable] = true;
         let (reads, origin) = Default::default();

@@ -210,7 +210,7 @@ impl Search<'_, '_, '_> {
     fn enumerate(&mut self, at: usize) -> Progress {
         let variable = self.rule.steps[at].binds[0];
         let palette = &self.rule.variables[variable].1;
-        for colour in palette.colours().into_iter().flatten() {
+        for colour in (0..palette.count().unwrap_or(0)).map(|rank| palette.nth(rank)) {
             self.valuation.values[variable] = palette.value(colour);
             self.valuation.colours[variable] = colour;
             if with_stack(|| self.run(at + 1))?.is_break() {

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::labels;
 use crate::base::budget::Budget;
-use crate::base::xml::{Element, Pace, Result, Tree};
+use crate::base::xml::{Element, Pace, Result, Tree, quoted};
 use crate::net::{Capacity, Multiset, PlaceId, Position, ScanCycle, Tokens};
 
 const MAX_PAGE_DEPTH: usize = 1000;
@@ -98,12 +98,27 @@ pub struct Amount<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(root: Element<'a>, budget: &'a Budget) -> Result<Self> {
+    pub fn new(root: Element<'a>, chosen: Option<&str>, budget: &'a Budget) -> Result<Self> {
         let holders = std::iter::once(root).chain(root.all("module"));
-        let nets: Vec<_> = match root.tag() {
+        let mut nets: Vec<_> = match root.tag() {
             "net" => vec![root],
             _ => holders.flat_map(|holder| holder.all("net")).collect(),
         };
+        if let Some(name) = chosen.filter(|_| !nets.is_empty()) {
+            let by_id = nets.iter().find(|net| net.attr("id") == Some(name));
+            let by_name =
+                || nets.iter().find(|net| labels::name(**net).is_some_and(|it| it == name));
+            let Some(&net) = by_id.or_else(by_name) else {
+                let ids: Vec<_> =
+                    nets.iter().filter_map(|net| net.attr("id")).map(quoted).collect();
+                return root.refuse(format!(
+                    "--net: there is no net {}; the nets are {}",
+                    quoted(name),
+                    ids.join(", ")
+                ));
+            };
+            nets = vec![net];
+        }
         let Some(&first) = nets.first() else {
             return root.refuse(match root.tag() {
                 "definitions" => "the file is a BPMN model, not a Petri net; convert it to PNML \

@@ -34,10 +34,16 @@ pub struct Reading {
     pub final_markings: Vec<Marking>,
 }
 
+#[cfg(test)]
 pub fn read(source: &Source, budget: &Budget) -> Result<Reading> {
+    read_chosen(source, None, budget)
+}
+
+/// `chosen` is the id or the name of one of the file's nets, which is then read alone.
+pub fn read_chosen(source: &Source, chosen: Option<&str>, budget: &Budget) -> Result<Reading> {
     let document = xml::parse(source, budget)?;
     let read = || {
-        let mut draft = Draft::new(document.root_element(), budget)?;
+        let mut draft = Draft::new(document.root_element(), chosen, budget)?;
         let editor = dialects::adapt(&mut draft)?;
         let net = build::net(&draft)?;
         if net.places.iter().all(|place| place.initial.is_empty()) {

@@ -132,6 +132,18 @@ fn a_net_is_chosen_and_its_parameters_are_set() {
 }
 
 #[test]
+fn a_net_of_a_pnml_file_is_chosen_likewise() {
+    let text = r#"<pnml><net id="a"><place id="p"/></net>
+        <net id="b"><name><text>Second</text></name><place id="q"/></net></pnml>"#;
+    let read = |name| pnml::read_chosen(&Source::new("f", text), Some(name), &Budget::unlimited());
+    assert_eq!(
+        ["a", "b", "Second"].map(|name| read(name).unwrap().net.places[0].id.clone()),
+        ["p", "q", "q"]
+    );
+    assert!(read("c").unwrap_err().to_string().contains("the nets are `a`, `b`"));
+}
+
+#[test]
 fn a_refusal_names_the_node_the_text_and_the_cause() {
     for (text, cause) in [
         (giving("C", "x == a", "<x>"), "transition `T`, guard `x == a`: `a` is not declared"),

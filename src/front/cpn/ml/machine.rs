@@ -193,6 +193,10 @@ impl Machine {
                     Run::OnValue(run) => run(self, &Value::record([left, right]))?,
                 }
             }
+            Term::Record(fields) if fields.len() == 2 => {
+                let pair = [self.evaluate(&fields[0], frame)?, self.evaluate(&fields[1], frame)?];
+                Value::Record(Arc::new(pair))
+            }
             Term::Record(fields) => Value::record(self.all(fields, frame)?),
             Term::List(items) => Value::list(self.all(items, frame)?),
             Term::Tagged(tag, carried) => Value::tagged(*tag, self.evaluate(carried, frame)?),

@@ -64,6 +64,12 @@ fn variables_are_bound_by_patterns_equations_and_small_sets() {
     ] {
         assert_eq!(bindings("", sketch), expected, "{sketch}");
     }
+    let subset = "colset SB = product SMALL * BOOL; colset ODD = subset SB by (fn (s, b) => s = 1); var w : ODD;";
+    assert_eq!(bindings(subset, "place P SB | trans T | TtoP P w"), "w=(1,false); w=(1,true)");
+    assert_eq!(
+        bindings(subset, "place P SB [(0,true),(1,true)] | trans T | PtoT P w"),
+        "w=(1,true)"
+    );
     let declarations =
         "colset R = record n : INT * ok : BOOL; colset U = union A : R + B; var u : U;";
     assert_eq!(

@@ -6,7 +6,8 @@ use crate::logic::{Valuation, parse_formula};
 use crate::net::BindingSearch;
 
 const DECLARATIONS: &str = "colset D = index d with 1..2; colset DB = product D * BOOL;
-    colset R = record n : INT * name : STRING; colset U = union A : R + B; val two = 2;";
+    colset R = record n : INT * name : STRING; colset U = union A : R + B; val two = 2;
+    colset Some = subset DB by #2;";
 const SKETCH: &str = r#"page Top | place Ds DB [(d 1, true), (d 2, true)] | place Text STRING "N"
     | place N INT ~3 | place L INTS [1,2] | place M INTS [1,2] | place Us U 2`A {n=1,name="a"} | place One UNIT ()
     | trans Sub | subst Low (Low.Port,Top.N) | page Low | place Port INT | place L INT | trans Go-on | PtoT Port x"#;
@@ -37,6 +38,7 @@ fn colours_are_written_as_in_ml_and_printed_so() {
         ("Top.L = Text", "expected a colour of `INTS`"),
         ("tokens(Ds, (d(3), true)) = 0", "`d(3)` is no colour of `D`"),
         ("exists x in INTS: true", "cannot be listed"),
+        ("exists x in Some: true", "quantify over its components"),
         ("Top.L = [1", "closing bracket"),
     ] {
         let message = parse(text).expect_err(text).to_string();

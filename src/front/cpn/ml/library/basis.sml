@@ -42,28 +42,27 @@ end;
 val valOf = Option.valOf and isSome = Option.isSome and getOpt = Option.getOpt;
 
 structure List = struct
-  val length = length and op @ = op ^^
+  val length = length and rev = rev and op @ = op ^^
   fun null [] = true | null _ = false
   fun hd (x :: _) = x | hd [] = raise Empty
   fun tl (_ :: rest) = rest | tl [] = raise Empty
   fun last [x] = x | last list = last (tl list)
   fun getItem (x :: rest) = SOME (x, rest) | getItem [] = NONE
   fun revAppend (x :: rest, onto) = revAppend (rest, x :: onto) | revAppend ([], onto) = onto
-  fun rev list = revAppend (list, [])
   fun foldl f start list =
     let fun loop (x :: rest, sum) = loop (rest, f (x, sum)) | loop ([], sum) = sum
     in loop (list, start) end
   fun foldr f start list = foldl f start (rev list)
-  fun map f list = rev (foldl (fn (x, done) => f x :: done) [] list)
+  fun map f list = CPN'map (f, list)
   fun app f list = foldl (fn (x, ()) => ignore (f x)) () list
   fun concat lists = foldr (op ^^) [] lists
-  fun filter test list = rev (foldl (fn (x, kept) => if test x then x :: kept else kept) [] list)
+  fun filter test list = CPN'filter (test, list)
   fun mapPartial f list = map valOf (filter isSome (map f list))
   fun partition test list = (filter test list, filter (not o test) list)
   fun find test list =
     let fun loop (x :: rest) = if test x then SOME x else loop rest | loop [] = NONE
     in loop list end
-  fun exists test list = isSome (find test list)
+  fun exists test list = CPN'exists (test, list)
   fun all test list = not (exists (not o test) list)
   fun drop (list, 0) = list
     | drop (_ :: rest, count) = drop (rest, count - 1)
@@ -82,7 +81,7 @@ structure List = struct
     | collate _ (_, []) = GREATER
     | collate f (x :: xs, y :: ys) = case f (x, y) of EQUAL => collate f (xs, ys) | other => other
 end;
-val null = List.null and hd = List.hd and tl = List.tl and rev = List.rev and map = List.map;
+val null = List.null and hd = List.hd and tl = List.tl and map = List.map;
 val app = List.app and foldl = List.foldl and foldr = List.foldr;
 
 structure ListPair = struct

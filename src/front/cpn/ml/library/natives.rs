@@ -4,10 +4,13 @@
 
 use std::cmp::Ordering;
 
+use smallvec::SmallVec;
+
 use super::super::colours::{escaped, show_int};
 use super::super::machine::Machine;
 use super::super::value::{MAX_INT, OnPair, Outcome, Value, raise};
 
+type Items = SmallVec<[Value; 8]>;
 type OnValue = fn(&mut Machine, &Value) -> Outcome;
 
 const ARITHMETIC: &str = "'num * 'num -> 'num";
@@ -17,7 +20,7 @@ const ORDER: &str = "'ord * 'ord -> bool";
 const ON_LISTS: &str = "'a list * 'a list -> 'a list";
 const ON_REALS: &str = "real * real -> real";
 
-const ON_PAIRS: [(&str, &str, OnPair); 23] = [
+const ON_PAIRS: [(&str, &str, OnPair); 26] = [
     ("+", ARITHMETIC, |_, a, b| arithmetic(a, b, i64::checked_add, |a, b| a + b)),
     ("-", ARITHMETIC, |_, a, b| arithmetic(a, b, i64::checked_sub, |a, b| a - b)),
     ("*", ARITHMETIC, |_, a, b| arithmetic(a, b, i64::checked_mul, |a, b| a * b)),
@@ -54,11 +57,30 @@ const ON_PAIRS: [(&str, &str, OnPair); 23] = [
     ("CPN'mem", "'a list * 'a -> bool", |machine, list, it| {
         machine.is_among(it, list.items()).map(Value::from)
     }),
+    ("CPN'map", "('a -> 'b) * 'a list -> 'b list", |machine, function, list| {
+        let images = list.items().map(|item| machine.apply(function.clone(), item.clone()));
+        images.collect::<Outcome<Items>>().map(Value::list)
+    }),
+    ("CPN'filter", "('a -> bool) * 'a list -> 'a list", |machine, test, list| {
+        let mut kept = Items::new();
+        for item in list.items() {
+            kept.extend(machine.apply(test.clone(), item.clone())?.is_true().then(|| item.clone()));
+        }
+        Ok(Value::list(kept))
+    }),
+    ("CPN'exists", "('a -> bool) * 'a list -> bool", |machine, test, list| {
+        for item in list.items() {
+            if machine.apply(test.clone(), item.clone())?.is_true() {
+                return Ok(true.into());
+            }
+        }
+        Ok(false.into())
+    }),
     ("CPN'pow", ON_REALS, |_, a, b| Ok(Value::Real(a.real().powf(b.real())))),
     ("CPN'atan2", ON_REALS, |_, a, b| Ok(Value::Real(a.real().atan2(b.real())))),
 ];
 
-const ON_VALUES: [(&str, &str, OnValue); 18] = [
+const ON_VALUES: [(&str, &str, OnValue); 19] = [
     ("not", "bool -> bool", |_, truth| Ok((!truth.is_true()).into())),
     ("~", "'num -> 'num", |_, it| arithmetic(it, it, |it, _| Some(-it), |it, _| -it)),
     ("abs", "'num -> 'num", |_, it| arithmetic(it, it, |it, _| Some(it.abs()), |it, _| it.abs())),
@@ -74,6 +96,11 @@ const ON_VALUES: [(&str, &str, OnValue); 18] = [
     ("length", "'a list -> int", |machine, list| {
         let length = list.items().count();
         machine.spend(length / 4).map(|()| Value::Int(length as i64))
+    }),
+    ("rev", "'a list -> 'a list", |machine, list| {
+        list.items().try_fold(Value::NIL, |done, item| {
+            machine.spend(1).map(|()| done.with_head(item.clone()))
+        })
     }),
     ("concat", "string list -> string", |machine, texts| concatenate(machine, texts.items())),
     ("explode", "string -> char list", |machine, text| {
