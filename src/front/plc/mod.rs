@@ -12,6 +12,7 @@ mod elaborate;
 mod facts;
 mod lexer;
 mod lower;
+mod markup;
 mod matrix;
 mod narrow;
 mod parser;

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 
-use super::lexer::{Kind, Token};
+use super::lexer::Token;
+use super::markup::Markup;
 use super::syntax::Project;
 use super::{parser, plcopen, twincat};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::base::xml::{self, Element, Tree};
+use crate::base::xml::{self, Tree};
 
 /// The files of a folder that are read, and that are programs whatever they hold.
 pub const EXTENSIONS: [&str; 9] =
@@ -102,10 +103,7 @@ pub fn read<'a>(sources: &'a [Source], arena: &'a Bump, budget: &Budget) -> Resu
             continue;
         }
         let document = xml::parse(source, budget)?;
-        let skipped = source.text.len() - document.input_text().len();
-        let line_ends = source.text.match_indices('\n').map(|(at, _)| at).collect();
-        let (markup, root) =
-            (Markup { source, arena, skipped, line_ends }, document.root_element());
+        let (markup, root) = (Markup::new(source, &document, arena), document.root_element());
         match root.tag() {
             "TcPlcObject" => twincat::read(&markup, root, &mut project)?,
             "project" => plcopen::read(&markup, root, &mut project)?,
@@ -116,35 +114,4 @@ pub fn read<'a>(sources: &'a [Source], arena: &'a Bump, budget: &Budget) -> Resu
         }
     }
     Ok(project)
-}
-
-/// Makes tokens that point into an XML file.
-pub struct Markup<'a> {
-    source: &'a Source,
-    pub arena: &'a Bump,
-    /// The bytes before the document.
-    skipped: usize,
-    line_ends: Vec<usize>,
-}
-
-impl<'a> Markup<'a> {
-    /// A name that stands at the element.
-    pub fn token(&self, element: Element, text: &str) -> Token<'a> {
-        self.at(self.skipped + element.range().start, self.arena.alloc_str(text))
-    }
-
-    /// The element's text as a stretch to be parsed. Its lines are those of the file.
-    pub fn text(&self, element: Element) -> Token<'a> {
-        let pieces = || element.children().filter(Element::is_text);
-        let text: String = pieces().filter_map(|piece| piece.text()).collect();
-        let start = self.skipped + pieces().next().unwrap_or(element).range().start;
-        let marked = &self.source.text[start..];
-        let start = self.source.text.len() - marked.trim_start_matches("<![CDATA[").len();
-        self.at(start, self.arena.alloc_str(&text))
-    }
-
-    fn at(&self, at: usize, text: &'a str) -> Token<'a> {
-        let line = self.line_ends.partition_point(|&end| end < at) + 1;
-        Token { kind: Kind::Name, text, source: self.source, at, line, part: None }
-    }
 }

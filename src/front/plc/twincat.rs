@@ -2,8 +2,8 @@
 
 use super::causes;
 use super::lexer::{Kind, Token};
+use super::markup::Markup;
 use super::parser::{self, Parsed};
-use super::project::Markup;
 use super::syntax::{
     Cause, Declaration, Expression, Form, Project, Section, Statement, Task, TypeName,
 };

@@ -53,7 +53,14 @@ impl<'a> Elaborator<'a> {
         if name.kind == Kind::Address {
             return self.addressed(name).map(Some);
         }
-        match self.scopes[scope].names.get(&name.key()) {
+        let (own, key) = (&self.scopes[scope], name.key());
+        // The `EN` and `ENO` that every unit has by itself hide no global.
+        let gives_way = matches!(&*key, "EN" | "ENO")
+            && self.catalog.globals_named.contains_key(&key)
+            && own.unit().is_some_and(|unit| {
+                unit.names().all(|it| it.1.section == Section::External || !it.0.spells(&key))
+            });
+        match own.names.get(&key).filter(|_| !gives_way) {
             Some(binding) => Ok(Some(binding.object.clone())),
             None => self.global(None, name),
         }

@@ -2,12 +2,13 @@
 
 use hashbrown::HashMap;
 
+use super::entries::{Entry, Identity, identity};
 use super::top::Top;
 use crate::base::error::{Error, Result};
 use crate::front::plc::causes::suggestion;
 use crate::front::plc::lexer::Token;
 use crate::front::plc::request::Request;
-use crate::front::plc::syntax::{Cause, Declaration, Expression, Project, Section, Unit};
+use crate::front::plc::syntax::{Declaration, Expression, Project, Section, Unit};
 
 pub struct Catalog<'a> {
     pub project: &'a Project<'a>,
@@ -22,39 +23,10 @@ pub struct Catalog<'a> {
     pub settings: HashMap<Identity, &'a Expression<'a>>,
 }
 
-#[derive(Clone, Copy)]
-pub enum Entry<'a> {
-    Unit(&'a Unit<'a>),
-    Type(&'a Declaration<'a>),
-    /// A name that is declared twice, which is a fault only where it is used.
-    Twice(Token<'a>),
-}
-
 pub struct Global<'a> {
     pub list: &'a str,
     pub name: Token<'a>,
     pub declaration: &'a Declaration<'a>,
-}
-
-/// Tells one written name from all others, whatever their spelling.
-pub type Identity = (*const u8, usize);
-
-pub fn identity(token: Token) -> Identity {
-    (token.text.as_ptr(), token.at)
-}
-
-pub fn declared_twice(name: Token) -> Cause {
-    Cause::new(name, format!("`{}` is declared twice", name.text))
-}
-
-impl<'a> Entry<'a> {
-    pub fn name(&self) -> &'a str {
-        match self {
-            Self::Unit(unit) => unit.name.text,
-            Self::Type(declaration) => declaration.names[0].text,
-            Self::Twice(name) => name.text,
-        }
-    }
 }
 
 impl<'a> Catalog<'a> {

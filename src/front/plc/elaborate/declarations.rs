@@ -3,20 +3,16 @@
 
 use std::rc::Rc;
 
-use super::catalog::{Entry, declared_twice, identity};
-use super::initials::{Initials, length, of_member};
+use super::entries::{Entry, declared_twice, identity};
+use super::initials::{Initials, of_member};
 use super::objects::{Binding, DataType, GLOBAL, Object, Owner, Policy, Scope, ScopeId, Value};
 use super::pass::{Elaborator, NODE_SIZE, Result, unknown};
 use crate::front::plc::blocks::Block;
 use crate::front::plc::causes;
 use crate::front::plc::lexer::Token;
 use crate::front::plc::program::Type;
-use crate::front::plc::syntax::{
-    Bounds, Cause, Declaration, Initial, Section, TypeName, Unit, UnitKind,
-};
+use crate::front::plc::syntax::{Cause, Declaration, Initial, Section, TypeName, Unit, UnitKind};
 use crate::net::{Interval, Role};
-
-const MAX_ELEMENTS: usize = 100_000;
 
 /// A variable, or a part of one, that is to be made.
 #[derive(Clone)]
@@ -34,7 +30,7 @@ impl<'a> Slot<'a> {
     }
 
     /// A member or an element. As a part of an input it is never latent.
-    fn part(&self, name: String, initials: Initials<'a>) -> Self {
+    pub fn part(&self, name: String, initials: Initials<'a>) -> Self {
         let section = if self.section == Section::Input { Section::Output } else { self.section };
         Self { name, initials, section, ..*self }
     }
@@ -148,7 +144,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn build(
+    pub fn build(
         &mut self,
         scope: ScopeId,
         of: &'a TypeName<'a>,
@@ -194,7 +190,7 @@ impl<'a> Elaborator<'a> {
             None => None,
         };
         let initial = match (setting.or(written), slot.section, data.of) {
-            (Some((scope, written)), Section::Constant, Type::Integer(width)) => {
+            (Some((scope, written)), Section::Constant, Type::Integer(width)) if !self.wraps() => {
                 let number = self.integer_constant(scope, written)?;
                 let width =
                     self.widened(written.start, width, data.range, Interval::point(number))?;
@@ -241,57 +237,6 @@ impl<'a> Elaborator<'a> {
             },
         };
         Ok(Object::Unsupported(Rc::new(cause)))
-    }
-
-    fn build_structure(
-        &mut self,
-        scope: ScopeId,
-        members: &'a [Declaration<'a>],
-        slot: &Slot<'a>,
-    ) -> Result<'a, Object<'a>> {
-        let (mut built, mut seen) = (Vec::new(), hashbrown::HashSet::new());
-        for member in members {
-            for &at in &member.names {
-                if !seen.insert(at.key()) {
-                    return Err(declared_twice(at));
-                }
-                let name = format!("{}.{}", slot.name, at.text);
-                let part = Slot { at, ..slot.part(name, of_member(&slot.initials, at.text)) };
-                built
-                    .push((at.text, self.nested(at, |it| it.build_declared(scope, member, part))?));
-            }
-        }
-        self.check_members(&slot.initials, &built.iter().map(|it| it.0).collect::<Vec<_>>())?;
-        Ok(Object::Structure(built.into()))
-    }
-
-    fn build_array(
-        &mut self,
-        scope: ScopeId,
-        bounds: &'a [Bounds<'a>],
-        element: &'a TypeName<'a>,
-        slot: &Slot<'a>,
-    ) -> Result<'a, Object<'a>> {
-        let bounds = bounds.iter().map(|bounds| self.bounds(scope, bounds));
-        let bounds = bounds.collect::<Result<Vec<_>>>()?;
-        let count = bounds.iter().fold(1_usize, |count, it| count.saturating_mul(length(it)));
-        if count > MAX_ELEMENTS {
-            let cause = format!("the array exceeds the limit of {MAX_ELEMENTS} elements");
-            return Ok(Object::unsupported(slot.at, format!("{cause}; check a smaller one")));
-        }
-        self.grow(slot.at, count)?;
-        let initials = self.of_elements(&slot.initials, &bounds, count)?;
-        let elements = initials.into_iter().enumerate().map(|(mut rank, initials)| {
-            let mut indices = vec![String::new(); bounds.len()];
-            for (index, bounds) in indices.iter_mut().zip(&bounds).rev() {
-                *index = (bounds.low + (rank % length(bounds)) as i64).to_string();
-                rank /= length(bounds);
-            }
-            let name = format!("{}[{}]", slot.name, indices.join(","));
-            self.build(scope, element, slot.part(name, initials))
-        });
-        let elements = elements.collect::<Result<Vec<_>>>()?;
-        Ok(Object::Array(bounds.into(), elements.into()))
     }
 
     pub fn bind(

@@ -197,6 +197,9 @@ impl<'a> Elaborator<'a> {
         {
             left = self.enumerated(first.start, Some(right.of))?;
         }
+        if right.of == Type::Bool && !is_order && [0, 1].map(Value::literal).contains(&left) {
+            left.of = Type::Bool;
+        }
         self.apply(*at, *operator, left, right)
     }
 

@@ -6,9 +6,10 @@
 
 use super::objects::{DataType, Value};
 use super::pass::{Elaborator, NODE_SIZE, Result};
+use super::records::Exit;
 use crate::front::plc::facts::Join;
 use crate::front::plc::lexer::Token;
-use crate::front::plc::program::{Arm, Case, Check, Label, Statement, Step};
+use crate::front::plc::program::{Arm, Case, Check, Statement, Step};
 use crate::front::plc::syntax::{Cause, Jump};
 use crate::front::plc::term::{self, FALSE, TRUE, VariableId};
 use crate::net::{Expr, Interval, Role};
@@ -18,16 +19,6 @@ pub struct Fork {
     join: Join,
     is_reached: bool,
     pub arms: Vec<Arm>,
-}
-
-/// A block that one kind of jump leaves.
-pub struct Exit {
-    jump: Jump,
-    label: Label,
-    join: Join,
-    /// How many scratch variables were in use at its start.
-    scratch: usize,
-    is_used: bool,
 }
 
 impl<'a> Elaborator<'a> {

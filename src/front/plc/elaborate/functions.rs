@@ -1,8 +1,8 @@
 //! Inlines the calls of functions.
 
 use super::access::usable;
-use super::catalog::{Entry, declared_twice};
 use super::declarations::{Slot, not_given};
+use super::entries::{Entry, declared_twice};
 use super::objects::{DataType, GLOBAL, Object, Policy, ScopeId, Value};
 use super::pass::{Elaborator, Result};
 use crate::front::plc::causes;

@@ -1,8 +1,8 @@
 //! What all units share: globals, programs and direct addresses. Each is made when it is first used,
 //! so one that the top unit never reaches is no part of the net.
 
-use super::catalog::{Entry, declared_twice};
 use super::declarations::Slot;
+use super::entries::{Entry, declared_twice};
 use super::objects::{DataType, GLOBAL, Object, Scope, ScopeId};
 use super::pass::{Elaborator, Result};
 use crate::front::plc::lexer::Token;

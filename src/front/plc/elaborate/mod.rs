@@ -6,16 +6,19 @@
 //! go on until one learns nothing. That one is exact.
 
 mod access;
+mod arguments;
 mod arithmetic;
 mod bits;
 mod branches;
 mod calls;
 mod catalog;
 mod choices;
+mod compounds;
 mod conversions;
 mod declarations;
 mod diagrams;
 mod division;
+mod entries;
 mod expressions;
 mod flow;
 mod functions;
@@ -29,6 +32,7 @@ mod loops;
 mod objects;
 mod pass;
 mod reals;
+mod records;
 mod standard;
 mod statements;
 mod stores;

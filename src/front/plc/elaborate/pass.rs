@@ -6,12 +6,11 @@ use std::time::Duration;
 use hashbrown::{HashMap, HashSet};
 
 use super::Elaborated;
-use super::catalog::{Catalog, Identity, identity};
-use super::flow::Exit;
+use super::catalog::Catalog;
+use super::entries::{Identity, identity};
 use super::learned::Learned;
 use super::objects::{DataType, GLOBAL, Latent, Object, Owner, Scope, ScopeId};
-use super::standard::Standard;
-use super::wires::Wires;
+use super::records::{Exit, Standard, Wires};
 use crate::base::budget::Budget;
 use crate::base::error::{self, Error};
 use crate::base::stack::with_stack;

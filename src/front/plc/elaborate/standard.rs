@@ -5,25 +5,14 @@ use super::initials::of_member;
 use super::learned::Form;
 use super::objects::{Binding, DataType, Object, Owner, Policy, Scope, ScopeId, Value};
 use super::pass::{Elaborator, NODE_SIZE, Result};
+use super::records::Standard;
 use crate::front::plc::blocks::{Block, Counter, Instance, MAX_PRESET};
 use crate::front::plc::facts::{hull, within};
 use crate::front::plc::lexer::Token;
 use crate::front::plc::program::{Step, Type, Width};
 use crate::front::plc::syntax::{Call, Cause, Edge, Initial, Section};
-use crate::front::plc::term::{FALSE, VariableId};
+use crate::front::plc::term::FALSE;
 use crate::net::{Expr, Interval, Role};
-
-pub struct Standard {
-    pub instance: Instance,
-    pub form: Form,
-    /// The type of a counter's count.
-    width: Width,
-    /// Of a timer in its general form: see [`crate::front::plc::blocks::Timer`].
-    pub flag: Option<VariableId>,
-    pub elapsed: Option<VariableId>,
-    /// The longest preset that such a timer has been given, in the unit of its count.
-    pub longest: i64,
-}
 
 impl<'a> Elaborator<'a> {
     pub fn declare_standard(
@@ -106,7 +95,11 @@ impl<'a> Elaborator<'a> {
         let block = if edge == Edge::Rising { Block::RisingEdge } else { Block::FallingEdge };
         let slot =
             Slot::plain(name, format!("{}{}", self.scopes[scope].prefix, name.text), Role::Memory);
-        let detector = self.declare_standard((block, Width::DINT), &slot)?;
+        // An `--input` of this name means the signal, and nothing of its detector.
+        let requested = std::mem::take(&mut self.inputs);
+        let detector = self.declare_standard((block, Width::DINT), &slot);
+        self.inputs = requested;
+        let detector = detector?;
         self.scopes[detector].is_called = true;
         self.scopes[scope].edges.push((name.key(), detector));
         Ok(())

@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use super::learned::Form;
 use super::objects::{DataType, Object, Owner, Policy, Value};
 use super::pass::{Elaborator, Result};
-use super::standard::Standard;
-use crate::front::plc::blocks::{MAX_PRESET, Timer};
+use super::records::Standard;
+use crate::front::plc::blocks::MAX_PRESET;
 use crate::front::plc::causes::NO_SCAN_TIME;
 use crate::front::plc::facts::hull;
 use crate::front::plc::lexer::{MAX_NUMBER, Token};
@@ -18,12 +18,6 @@ use crate::net::{Expr, Interval, Role};
 
 const ZERO_PRESET: &str =
     "with a preset of zero, a TON or TOF follows `IN` in the same scan, and a TP gives no pulse";
-
-impl Standard {
-    fn timer(&self) -> Option<Timer<'_>> {
-        Some(Timer { instance: &self.instance, flag: self.flag?, elapsed: self.elapsed })
-    }
-}
 
 impl<'a> Elaborator<'a> {
     /// Adds what the timer needs beside its count and `Q`. Returns its `ET`.

@@ -3,7 +3,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::catalog::{Entry, declared_twice};
+use super::entries::{Entry, declared_twice};
 use crate::base::error::{Error, Result};
 use crate::front::plc::causes::suggestion;
 use crate::front::plc::lexer::Token;

@@ -1,6 +1,6 @@
 //! The types of single values, and constants.
 
-use super::catalog::{Entry, declared_twice, identity};
+use super::entries::{Entry, declared_twice, identity};
 use super::objects::{DataType, GLOBAL, ScopeId, Value};
 use super::pass::{Elaborator, Result};
 use crate::front::plc::facts::{hull, within};

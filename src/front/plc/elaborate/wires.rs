@@ -4,13 +4,12 @@
 //! that is stored before the wire is read; then it is a scratch variable. One that is read before it
 //! is computed lasts from scan to scan.
 
-use hashbrown::HashMap;
-
 use super::learned::Typing;
 use super::objects::{DataType, Object, ScopeId, Value};
 use super::pass::{Elaborator, Result};
+use super::records::State;
 use crate::front::plc::lexer::Token;
-use crate::front::plc::program::{Step, Type, Width};
+use crate::front::plc::program::{Type, Width};
 use crate::front::plc::syntax::{Cause, Expression, Statement, UnitKind};
 use crate::front::plc::term::{self, VariableId};
 use crate::net::Role;
@@ -19,40 +18,6 @@ use crate::net::Role;
 const MAX_TERM_SIZE: usize = 96;
 /// The types that are tried, one in each pass, for a wire that is read before it is computed.
 const GUESSES: [Type; 3] = [Type::Bool, Type::Integer(Width::LITERAL), Type::Duration];
-
-#[derive(Default)]
-pub struct Wires<'a> {
-    states: HashMap<(ScopeId, &'a str), State<'a>>,
-    /// Counts the steps since the first wire.
-    clock: usize,
-    /// When each variable was last stored.
-    stored: HashMap<VariableId, usize>,
-    /// The variable that the last statement has made for a wire.
-    fresh: Option<VariableId>,
-    /// What is being evaluated is no part of the program, so no wire gets a variable for it.
-    pub is_aside: bool,
-}
-
-#[derive(Clone)]
-enum State<'a> {
-    /// With the clock at which it was computed.
-    Term(Value, usize),
-    Scratch(VariableId),
-    Lasting(VariableId),
-    /// It has been read, and its type is not known yet.
-    Guessed,
-    Failed(Cause<'a>),
-}
-
-impl Wires<'_> {
-    pub fn note(&mut self, step: &Step) {
-        if !self.states.is_empty() {
-            self.clock += 1;
-            let stores = step.cases.iter().flat_map(|case| &case.stores);
-            self.stored.extend(stores.map(|store| (store.0, self.clock)));
-        }
-    }
-}
 
 impl<'a> Elaborator<'a> {
     /// The variables of the group's wires are scratch of the group as a whole.

@@ -209,7 +209,10 @@ fn pragma(text: &str) -> (Option<Kind>, usize) {
     let inside = text[1..end].trim_start();
     let cause = if inside[..word_length(inside)].eq_ignore_ascii_case("IF") {
         Some("conditional compilation is not supported; keep the branch that applies")
-    } else if inside.starts_with(['{', '#']) || inside.contains("__") && inside.contains('(') {
+    } else if inside.starts_with(['{', '#'])
+        || inside.contains("__SET_")
+        || inside.starts_with("__")
+    {
         Some("C code in a pragma is not supported; write it in Structured Text")
     } else {
         None

@@ -37,10 +37,35 @@ impl<'a> Parser<'a> {
                 self.advance();
                 self.section(Section::Memory, own)?;
                 own[first..].iter_mut().for_each(|it| it.of = TypeName::Unsupported(cause.clone()));
+            } else if self.at_word(&["CONST"]) && self.ahead(2).is(":=") {
+                self.untyped_constants(own)?;
             } else if !self.take(";") {
                 return Ok(());
             }
         }
+    }
+
+    /// The `CONST` of older SCL, whose constants have the types of their literals.
+    fn untyped_constants(&mut self, into: &mut Vec<Declaration<'a>>) -> Parsed<'a, ()> {
+        self.advance();
+        while !self.take("END_CONST") {
+            let name = self.name("a name or `END_CONST`")?;
+            self.expect(":=")?;
+            let (literal, value) =
+                (self.ahead(usize::from(self.peek().is("-"))), self.expression()?);
+            let text = match literal.kind {
+                Kind::Prefix => literal.text,
+                Kind::Real(_) => "REAL",
+                Kind::Time(_) => "TIME",
+                _ if literal.is_any(&["TRUE", "FALSE"]) => "BOOL",
+                _ => "DINT",
+            };
+            let (of, initial) =
+                (TypeName::Named(Token { text, ..literal }), Some(Initial::Value(value)));
+            into.push(Declaration { initial, ..Declaration::new(name, Section::Constant, of) });
+            self.expect(";")?;
+        }
+        Ok(())
     }
 
     /// What follows the keyword of a section. Only a plain variable is made a constant by

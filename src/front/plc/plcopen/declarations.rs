@@ -3,8 +3,8 @@
 use crate::base::xml::{Element, Tree, quoted};
 use crate::front::plc::causes;
 use crate::front::plc::lexer::Token;
+use crate::front::plc::markup::Markup;
 use crate::front::plc::parser::{self, Parsed};
-use crate::front::plc::project::Markup;
 use crate::front::plc::syntax::{
     Bounds, Cause, Declaration, Expression, Form, Initial, MAX_NESTING, Section, Selector,
     TypeName, Unit, UnitKind,

@@ -20,8 +20,8 @@ mod power;
 use self::pou::Pou;
 use super::causes;
 use super::lexer::Token;
+use super::markup::Markup;
 use super::parser::{self, Parsed};
-use super::project::Markup;
 use super::syntax::{
     Cause, Declaration, Expression, Form, GlobalList, Project, Section, Task, TypeName,
 };

@@ -5,9 +5,9 @@ use super::{Editor, evolution, network};
 use crate::base::xml::{Element, Tree, quoted};
 use crate::front::plc::drawing::{Language, Sheet};
 use crate::front::plc::lexer::{Part, Token};
+use crate::front::plc::markup::Markup;
 use crate::front::plc::parser::{self, Parsed};
 use crate::front::plc::program::PartName;
-use crate::front::plc::project::Markup;
 use crate::front::plc::syntax::{Cause, Declaration, Path, Section, Statement, TypeName, Unit};
 
 /// How many nodes and wires the diagrams of one unit may visit. A contact is visited once for each

@@ -127,11 +127,11 @@ fn siemens_sources_are_read() {
         FUNCTION \"Clear\" : Void VAR_IN_OUT n : Int; END_VAR BEGIN #n := 0; END_FUNCTION
         FUNCTION_BLOCK \"Main\"\nTITLE = It's a test\nAUTHOR : me
         VAR_INPUT go { A := 'B' } : Bool; END_VAR VAR_OUTPUT n : Int; w : Word; END_VAR
-        VAR t : IEC_TIMER; END_VAR
+        VAR t : IEC_TIMER; END_VAR CONST HOLD := S5T#100ms; END_CONST
         BEGIN
         REGION don't count too far
           (/* note */)
-          #t.TOF(IN := #go, PT := S5T#100ms); #n += 1; #w := W#16#10; #w.%X0 := #t.Q;
+          #t.TOF(IN := #go, PT := HOLD); #n += 1; #w := W#16#10; #w.%X0 := #t.Q;
           IF NOT#go AND #n > \"Set up\".limits[1].top THEN \"Clear\"(#n); END_IF;
         END_REGION counting
         ENO := TRUE;
