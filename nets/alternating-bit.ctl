@@ -1,5 +1,5 @@
 # petrichroma check nets/alternating-bit.cpn nets/alternating-bit.ctl
-# All of these hold. With --set checks_bit=false, a packet can arrive twice.
+# All of these hold. With --set checks_bit=false, a packet can arrive any number of times.
 
 # Safety: the packets arrive once each, and in order.
 in_order: AG (Protocol.Received = [] | Protocol.Received = [1] | Protocol.Received = [1, 2]

@@ -51,9 +51,9 @@ impl Analysis<'_> {
 
 /// For each place, whether the arcs show that every firing gives it as many tokens as it takes.
 fn keep_their_totals(net: &Net) -> Vec<bool> {
-    let mut steady = vec![net.code.is_none(); net.places.len()];
+    let mut steady = vec![true; net.places.len()];
     let mut gains = vec![0_i128; net.places.len()];
-    for transition in &net.transitions {
+    for (id, transition) in net.transitions.iter().enumerate() {
         let intervals = Interval::of_variables(&net.sorts, &transition.variables);
         for arc in &transition.arcs {
             let (bag, sign) = match &arc.kind {
@@ -70,7 +70,8 @@ fn keep_their_totals(net: &Net) -> Vec<bool> {
             }
         }
         for arc in &transition.arcs {
-            steady[arc.place] &= std::mem::take(&mut gains[arc.place]) == 0;
+            steady[arc.place] &= std::mem::take(&mut gains[arc.place]) == 0
+                && net.code.as_ref().is_none_or(|code| code.keeps_total(id, arc.place));
         }
     }
     steady

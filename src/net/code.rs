@@ -42,6 +42,9 @@ pub trait Code: Debug + Send + Sync {
         meter: Option<&mut Meter>,
         visit: Visit,
     ) -> Result<ControlFlow<()>, Stop>;
+
+    /// Whether the arcs show that every binding gives the place as many tokens as it takes.
+    fn keeps_total(&self, transition: TransitionId, place: PlaceId) -> bool;
 }
 
 impl Net {

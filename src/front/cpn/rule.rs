@@ -101,6 +101,19 @@ impl Code for Rules {
         };
         search.run(0)
     }
+
+    fn keeps_total(&self, transition: TransitionId, place: PlaceId) -> bool {
+        let rule = &self.0[transition];
+        let gain = |step: &Step| match &step.action {
+            Action::Match(site, _, count) if site.place == place => Some(-i128::from(*count)),
+            Action::Take(site, tokens) if site.place == place => {
+                tokens.size().map(|it| -i128::from(it))
+            }
+            Action::Give(site, tokens) if site.place == place => tokens.size().map(i128::from),
+            _ => Some(0),
+        };
+        rule.steps.iter().chain(&rule.effects).map(gain).sum::<Option<i128>>() == Some(0)
+    }
 }
 
 struct Search<'a, 'm, 'v> {

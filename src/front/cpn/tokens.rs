@@ -102,6 +102,24 @@ impl Tokens {
         }
     }
 
+    /// The number of tokens, if that is plainly the same under every binding.
+    pub fn size(&self) -> Option<net::Tokens> {
+        match self {
+            Self::Known(tokens) => Some(tokens.total()),
+            Self::Variable(_) | Self::One(_) => Some(1),
+            Self::Times(Term::Constant(count), tokens) => {
+                tokens.size()?.checked_mul(count.int().max(0) as u64)
+            }
+            Self::Sum(operands) => {
+                operands.iter().try_fold(0, |sum, it| it.size()?.checked_add(sum))
+            }
+            Self::If(_, branches) => {
+                branches[0].size().filter(|&size| branches[1].size() == Some(size))
+            }
+            Self::Many(_) | Self::Times(..) => None,
+        }
+    }
+
     /// Adds the variables that it uses to `found`, each once.
     pub fn collect_variables(&self, found: &mut Vec<usize>) {
         let (term, parts): (_, &[Self]) = match self {

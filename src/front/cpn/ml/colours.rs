@@ -3,9 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::machine::Machine;
+use super::runtime::{Abort, Machine, Outcome, Value};
 use super::types::Type;
-use super::value::{Abort, Outcome, Value};
 
 const ENDLESS: &str = "the colours of an infinite colour set cannot be listed";
 

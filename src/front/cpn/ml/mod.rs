@@ -8,19 +8,15 @@ mod colours;
 mod compile;
 mod lexer;
 mod library;
-mod machine;
 mod parser;
+mod runtime;
 mod scope;
 mod syntax;
-mod term;
 #[cfg(test)]
 mod tests;
 mod types;
-mod value;
 
 pub use colours::{ColourSet, Shape};
 pub use compile::{Compiled, Compiler, Surroundings, Variable};
-pub use machine::Machine;
+pub use runtime::{Abort, MAX_INT, Machine, Outcome, Pattern, Term, Value};
 pub use syntax::Fault;
-pub use term::{Pattern, Term};
-pub use value::{Abort, MAX_INT, Outcome, Value};

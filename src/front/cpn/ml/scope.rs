@@ -5,8 +5,8 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::colours::ColourSet;
+use super::runtime::Value;
 use super::types::Type;
-use super::value::Value;
 
 /// Why a name cannot be used: a sentence about the first cause, which may be another name.
 #[derive(Clone, Debug)]

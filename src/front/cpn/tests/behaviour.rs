@@ -104,6 +104,20 @@ fn inhibitors_resets_and_priorities() {
 }
 
 #[test]
+fn arcs_can_show_that_a_place_keeps_its_total() {
+    for (given, keeps) in [
+        ("x + 1", true),
+        ("if b then 1`x else [2]", true),
+        ("if b then 1`x else empty", false),
+        ("x`1", false),
+        ("rev [x]", false),
+    ] {
+        let net = net("", &format!("place P INT | trans T | PtoT P x | TtoP P {given}"));
+        assert_eq!(net.code.unwrap().keeps_total(0, 0), keeps, "{given}");
+    }
+}
+
+#[test]
 fn code_fails_only_where_a_binding_is_due() {
     let failure = |sketch: &str| {
         let net = net("", sketch);

@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 
 use super::super::parser::Parser;
+use super::super::runtime::Value;
 use super::super::scope::{Constructor, Meaning, TypeMeaning};
 use super::super::syntax::{self, Definition, Result, fault};
 use super::super::types::{Class, EXCEPTION, Type};
-use super::super::value::Value;
 use super::Compiler;
 use crate::base::stack::with_stack;
 

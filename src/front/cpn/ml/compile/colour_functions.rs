@@ -4,10 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::super::colours::{ColourSet, Shape, records};
 use super::super::library::{IO, RANDOM};
-use super::super::machine::Machine;
+use super::super::runtime::{Machine, Outcome, Value, raise};
 use super::super::scope::{Effects, Meaning, Obstacle, Scope, TypeMeaning};
 use super::super::types::{BOOL, INT, STRING, Type, UNIT};
-use super::super::value::{Outcome, Value, raise};
 use super::Compiler;
 
 /// A set, and its colours once they have been asked for.

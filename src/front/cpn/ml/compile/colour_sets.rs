@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use super::super::colours::{Between, ColourSet, Part, Shape};
-use super::super::machine::Machine;
+use super::super::runtime::{Machine, Value};
 use super::super::scope::{Effects, Meaning, TypeMeaning};
 use super::super::syntax::{Bounds, Colours, Result, fault, is_tuple, label_order};
 use super::super::types::{BOOL, CHAR, INT, REAL, STRING, Type, UNIT};
-use super::super::value::Value;
 use super::Compiler;
 
 const MAX_DEPTH: usize = 50;

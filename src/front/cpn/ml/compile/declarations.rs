@@ -1,8 +1,8 @@
 //! The declarations that may stand inside a `let`. Their values become slots of the current frame.
 
+use super::super::runtime::{Pattern, Rule, Term};
 use super::super::scope::{Meaning, Scope};
 use super::super::syntax::{self, Declaration, Declares, Result, fault};
-use super::super::term::{Pattern, Rule, Term};
 use super::Compiler;
 use crate::base::stack::with_stack;
 

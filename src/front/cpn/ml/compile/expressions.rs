@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use super::super::machine::Machine;
+use super::super::runtime::{Function, MAX_INT, Machine, Pattern, Rule, Run, Term, Value};
 use super::super::scope::{Constructor, Meaning};
 use super::super::syntax::{self, Expr, Form, Result, fault};
-use super::super::term::{Function, Pattern, Rule, Term};
 use super::super::types::{BOOL, CHAR, Class, EXCEPTION, INT, REAL, STRING, Type};
-use super::super::value::{MAX_INT, Run, Value};
 use super::{Access, Compiler, Frame};
 use crate::base::stack::with_stack;
 

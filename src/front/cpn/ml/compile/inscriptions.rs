@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::super::colours::ColourSet;
 use super::super::parser::{parse_expression, parse_guard, parse_segment};
+use super::super::runtime::{Term, Value};
 use super::super::syntax::{Expr, Form, Result, fault};
-use super::super::term::Term;
 use super::super::types::{BOOL, Class, INT, Type, UNIT};
-use super::super::value::Value;
 use super::Compiler;
 
 #[derive(Clone, Debug)]

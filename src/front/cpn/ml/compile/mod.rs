@@ -18,9 +18,9 @@ pub use inscriptions::{Compiled, Variable};
 pub use program::Surroundings;
 
 use super::parser::Fixities;
+use super::runtime::{Field, Term};
 use super::scope::{Effects, Obstacle, Scope, Scopes};
 use super::syntax::{Result, fault};
-use super::term::{Field, Term};
 use super::types::{Type, Types};
 use crate::base::spelling::nearest;
 

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
+use super::super::runtime::{Pattern, Value};
 use super::super::scope::{Constructor, Meaning};
 use super::super::syntax::{Expr, Form, Result, fault};
-use super::super::term::Pattern;
 use super::super::types::{Class, Type};
-use super::super::value::Value;
 use super::Compiler;
 use super::expressions::literal;
 use crate::base::stack::with_stack;

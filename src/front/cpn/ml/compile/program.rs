@@ -3,13 +3,11 @@
 use std::sync::Arc;
 
 use super::super::lexer::{Kind, tokenize};
-use super::super::machine::Machine;
 use super::super::parser::{Declared, Parser, declared_names, parse_expression};
+use super::super::runtime::{Machine, Term, Value};
 use super::super::scope::{Effects, Meaning, Obstacle};
 use super::super::syntax::{Colours, Declaration, Declares, Expr, Fault, Result, Rule, fault};
-use super::super::term::Term;
 use super::super::types::{STRING, Type};
-use super::super::value::Value;
 use super::Compiler;
 use crate::base::budget::Budget;
 use crate::base::error::{self, Error};

@@ -7,9 +7,9 @@ mod natives;
 use std::sync::LazyLock;
 
 use super::compile::{Compiler, Surroundings};
+use super::runtime::{EXCEPTIONS, Value};
 use super::scope::{Constructor, Effects, Meaning, Obstacle, TypeMeaning};
 use super::types::{self, LIST, REFERENCE};
-use super::value::{EXCEPTIONS, Value};
 use crate::base::budget::Budget;
 
 pub const RANDOM: &str = "draws random numbers, so the net has no state space";

@@ -7,8 +7,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::super::colours::{escaped, show_int};
-use super::super::machine::Machine;
-use super::super::value::{MAX_INT, OnPair, Outcome, Value, raise};
+use super::super::runtime::{MAX_INT, Machine, OnPair, Outcome, Value, raise};
 
 type Items = SmallVec<[Value; 8]>;
 type OnValue = fn(&mut Machine, &Value) -> Outcome;

@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::term::{Rule, Term};
-use super::value::{Abort, Closure, Outcome, Run, Value, raise};
+use super::{Abort, Closure, Machine, Outcome, Rule, Run, Term, Value, raise};
 use crate::base::stack::with_stack;
 
 /// A step is a call, or a list item or a character that the library handles.
@@ -17,16 +16,6 @@ const MAX_DEPTH: usize = 100_000;
 const TOO_DEEP: &str = "the recursion is deeper than the limit of 100,000 levels";
 /// The stack is made sure of once in so many levels.
 const LEVELS_A_CHECK: usize = 8;
-
-#[derive(Default)]
-pub struct Machine {
-    slots: Vec<Value>,
-    depth: usize,
-    /// The steps of all evaluations so far, and the count at which the current one began.
-    steps: u64,
-    start: u64,
-    pub has_made_reference: bool,
-}
 
 /// What the running function can see. Its slots begin at `base`.
 struct Frame<'a> {

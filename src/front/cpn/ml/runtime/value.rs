@@ -1,81 +1,11 @@
-//! The values of CPN ML. They do not know their types, and never change, references aside.
+//! Makes values, takes them apart, compares them, and drops them without deep recursion.
 
 use std::cmp::Ordering;
 use std::fmt::{self, Debug};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::machine::Machine;
-use super::term::Function;
+use super::{Abort, Carried, Closure, List, Machine, Native, OnPair, Outcome, Run, Value};
 use crate::base::stack::with_stack;
-
-/// No integer lies further from zero, so that each can be its own colour.
-pub const MAX_INT: i64 = (1 << 59) - 1;
-
-#[derive(Clone, Debug)]
-pub enum Value {
-    /// Also a character, a truth value, `()`, and the tag of a constructor that carries nothing.
-    Int(i64),
-    Real(f64),
-    Text(Arc<str>),
-    /// The fields of a record or tuple, in the order of their labels.
-    Record(Arc<[Value]>),
-    /// A constructor's tag, and what it carries.
-    Tagged(i64, Arc<Carried>),
-    List(List),
-    /// One of a closure's functions.
-    Function(Arc<Closure>, usize),
-    Native(Arc<Native>),
-    Reference(Arc<Mutex<Carried>>),
-}
-
-/// A value inside another. Such chains can be of any length, and are dropped with that in mind.
-#[derive(Debug)]
-pub struct Carried(pub Value);
-
-#[derive(Clone, Debug, Default)]
-pub struct List(Option<Arc<(Value, List)>>);
-
-/// Functions that may call each other, and the values that they take from around them.
-#[derive(Debug)]
-pub struct Closure {
-    pub functions: Arc<[Function]>,
-    pub captured: Vec<Value>,
-}
-
-/// A function that is written in Rust.
-pub struct Native {
-    pub name: &'static str,
-    pub run: Run,
-}
-
-pub type OnValue = dyn Fn(&mut Machine, &Value) -> Outcome + Send + Sync;
-pub type OnPair = fn(&mut Machine, &Value, &Value) -> Outcome;
-
-pub enum Run {
-    OnValue(Box<OnValue>),
-    /// Takes a pair, which need not be built where the call shows both halves.
-    OnPair(OnPair),
-}
-
-/// Why an evaluation has no value.
-#[derive(Clone, Debug)]
-pub enum Abort {
-    /// An exception is a record of its tag, its name and what it carries.
-    Raised(Value),
-    /// A limit was met, which no `handle` catches.
-    Limit(&'static str),
-}
-
-pub type Outcome<T = Value> = Result<T, Abort>;
-
-/// The exceptions that the machine and the library raise. Their tags are their positions here.
-pub const EXCEPTIONS: [&str; 10] =
-    ["Match", "Bind", "Div", "Overflow", "Domain", "Subtract", "Subscript", "Size", "Chr", "Empty"];
-
-pub fn raise<T>(name: &str) -> Outcome<T> {
-    let tag = EXCEPTIONS.iter().position(|known| *known == name).unwrap_or(0);
-    Err(Abort::Raised(Value::exception(tag as i64, name, Value::UNIT)))
-}
 
 impl fmt::Display for Abort {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,63 +1,9 @@
-//! Compiled ML: trees in which every name has become a value or a slot.
+//! What can be told of a term without running it, and the matching of patterns.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::value::{Native, Run, Value};
+use super::{Native, Pattern, Rule, Run, Term, Value};
 use crate::base::stack::with_stack;
-
-/// The position of a record's field. It is set once the record's type is known, before any run.
-pub type Field = Arc<OnceLock<usize>>;
-
-#[derive(Clone, Debug)]
-pub enum Term {
-    Constant(Value),
-    /// A slot of the running function.
-    Local(usize),
-    /// A value from around the running function. In an inscription, a transition's variable.
-    Captured(usize),
-    /// A function of the running closure.
-    Sibling(usize),
-    /// The first function of a new closure, which captures the values of the terms.
-    Closure(Arc<[Function]>, Vec<Term>),
-    /// Another function of the same closure.
-    Member(Box<Term>, usize),
-    Apply(Box<[Term; 2]>),
-    /// A native function of a pair.
-    Binary(Arc<Native>, Box<[Term; 2]>),
-    Record(Vec<Term>),
-    List(Vec<Term>),
-    Tagged(i64, Box<Term>),
-    Select(Field, Box<Term>),
-    If(Box<[Term; 3]>),
-    Case(Box<Term>, Vec<Rule>),
-    /// Matches each pattern with its term in turn, and then evaluates the body.
-    Let(Vec<Rule>, Box<Term>),
-    Raise(Box<Term>),
-    Handle(Box<Term>, Vec<Rule>),
-}
-
-pub type Rule = (Pattern, Term);
-
-#[derive(Debug)]
-pub struct Function {
-    pub slots: usize,
-    pub rules: Vec<Rule>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Pattern {
-    Any,
-    Bind(usize),
-    /// The value must be the one that the slot has been given already.
-    Same(usize),
-    Equal(Value),
-    Fields(Vec<(Field, Pattern)>),
-    Tagged(i64, Box<Pattern>),
-    /// The first items of a list, and the rest of it.
-    Items(Vec<Pattern>, Box<Pattern>),
-    Both(Box<[Pattern; 2]>),
-    Referenced(Box<Pattern>),
-}
 
 impl Term {
     /// The operands, if this applies the library's operator of that name.
