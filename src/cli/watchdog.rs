@@ -24,7 +24,7 @@ const QUIET_START: Duration = Duration::from_millis(400);
 const GRACE: Duration = Duration::from_millis(400);
 /// What the system takes to reclaim a gigabyte when the process ends, with a margin. The grace is
 /// so much shorter, and a process of many gigabytes begins to end before its time limit.
-const RECLAIM_PER_GB: Duration = Duration::from_millis(120);
+const RECLAIM_PER_GB: Duration = Duration::from_millis(200);
 /// How long after Ctrl-C the answers so far may wait for a reader that has stalled.
 const LAST_CALL: Duration = Duration::from_millis(850);
 /// As much as the main thread has, since whoever ends a run also draws its page.

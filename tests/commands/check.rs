@@ -113,11 +113,12 @@ fn fairness_restricts_paths_and_is_questioned_when_none_is_left() {
 }
 
 #[test]
-fn an_unbounded_net_shows_its_pump_and_leaves_properties_open() {
-    let result = feed(&unbounded(), &["check", "-", "--ctl", "EF deadlock", "--json"]).json(3);
+fn an_unbounded_net_gets_its_verdicts_and_shows_its_pump() {
+    let result = feed(&unbounded(), &["check", "-", "--ctl", "EF pile > 2", "--json"]).json(0);
+    assert!(result["warnings"][0].as_str().unwrap().contains("unbounded"), "{result}");
+    let result = feed(&unbounded(), &["check", "-", "--json"]).json(3);
     assert_eq!(result["error"]["kind"], "unbounded");
     assert!(result["error"]["trace"]["pump_start"].is_u64());
-    assert_eq!(result["properties"][0].get("holds"), None);
     let done = feed(&unbounded(), &["check", "-"]);
     assert!(done.err.contains("pile"), "{}", done.err);
     assert!(done.text(3).contains("the pump begins here"));

@@ -19,13 +19,13 @@ fn at_most_eating(most: u32) -> String {
     format!("<all-paths><globally>{bound}</globally></all-paths>")
 }
 
-/// The lines of an examination, sorted and without their common end.
+/// The lines of an examination, sorted and without their techniques.
 fn answers(model: &str, examination: &str, formulas: &[String]) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("model.pnml"), model).unwrap();
     fs::write(folder.path().join(format!("{examination}.xml")), property_set(formulas)).unwrap();
     let text = finish(program(&["mcc", examination]).current_dir(&folder), "").text(0);
-    let bare = |line: &str| line.strip_suffix(" TECHNIQUES DECISION_DIAGRAMS").unwrap().to_owned();
+    let bare = |line: &str| line.split_once(" TECHNIQUES ").unwrap().0.to_owned();
     let mut lines: Vec<_> = text.lines().map(bare).collect();
     lines.sort();
     lines

@@ -153,7 +153,8 @@ fn one_refused_property_leaves_a_contest_files_others() {
 
 #[test]
 fn the_standard_report_marks_what_is_open() {
-    let (text, result, page) = outputs(&unbounded(), &["-", "--engine=search"], 3);
+    let (text, result, page) =
+        outputs(&net("busy=1 pile", &["make: busy > busy pile"]), &["-", "--engine=search"], 3);
     assert!(text.contains("unbounded: pile can grow for ever"), "{text}");
     assert!(
         text.contains("Dead transitions    none") && text.contains("open: not decided"),

@@ -3,6 +3,7 @@
 mod check;
 mod contest;
 mod honesty;
+mod ltl;
 #[cfg(target_os = "linux")]
 mod process;
 mod replay;

@@ -27,7 +27,10 @@ fn what_check_wrote_replays() {
     ] {
         let saved = run(&[&["check", "--json"], net, properties].concat()).text(status);
         let result = feed(&saved, &[&["replay", "--json"], net, &["-"]].concat()).json(0);
-        assert_eq!(result["replayed"].as_array().unwrap().len(), traces, "{net:?}");
+        // Beside a fault, the standard report has as many runs as it found in time.
+        let written = saved.matches("\"trace\":").count();
+        assert_eq!(result["replayed"].as_array().unwrap().len(), written, "{net:?}");
+        assert!(written >= traces, "{saved}");
     }
 }
 

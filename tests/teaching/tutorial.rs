@@ -48,8 +48,13 @@ fn the_page_shows_what_its_commands_print() {
     if env::var_os("PETRICHROMA_UPDATE").is_some() {
         return fs::write(PAGE, fresh).unwrap();
     }
-    for (number, (shown, printed)) in page.lines().zip(fresh.lines()).enumerate() {
-        assert_eq!(shown, printed, "{PAGE}:{}: set PETRICHROMA_UPDATE=1 to rewrite it", number + 1);
-    }
-    assert_eq!(page.lines().count(), fresh.lines().count());
+    assert_eq!(settled(&page), settled(&fresh), "set PETRICHROMA_UPDATE=1 to rewrite {PAGE}");
+}
+
+/// The lines less what depends on timing: their order, and the engine that was first.
+fn settled(text: &str) -> Vec<&str> {
+    let lines = text.lines().map(|line| line.split_once("  (by ").map_or(line, |cut| cut.0));
+    let mut lines: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
+    lines.sort_unstable();
+    lines
 }

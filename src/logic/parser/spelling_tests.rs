@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::tests::{net, read, read_in, refusal};
 use super::*;
-use crate::logic::parse_contest_formulas;
+use crate::logic::{Logic, parse_contest_formulas};
 use crate::net::{BOOL, Multiset, Place, ScanCycle};
 
 /// Beside the usual net's, places that are called like operators or like a program's parts.

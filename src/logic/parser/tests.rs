@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::fuzzing;
-use crate::logic::{Quantity, parse_contest_bounds, parse_contest_formulas};
+use crate::logic::{Logic, Quantity, parse_contest_bounds, parse_contest_formulas};
 use crate::net::{BOOL, Constant, DOT, Multiset, Place, ScanCycle, SortKind, Transition};
 
 const FILE: &str = "\

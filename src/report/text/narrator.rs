@@ -17,11 +17,12 @@ use crate::report::lines::{Line, lines};
 use crate::report::outcome::{Outcome, Task};
 use crate::report::wording::{counted, printable};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Piece {
     Heading,
     Assumptions,
-    Line(&'static str),
+    /// A line is told again if it becomes more exact, as when a deadlock is found and then counted.
+    Line(&'static str, Option<String>),
     Verdict(usize),
     Run(usize),
     Vacuity(usize),
@@ -71,7 +72,7 @@ impl Narrator {
     ) -> io::Result<()> {
         self.tell_heading(out, outcome)?;
         for line in lines(outcome).iter().filter(|line| is_over || line.sentence.is_some()) {
-            if self.told.insert(Piece::Line(line.topic)) {
+            if self.told.insert(Piece::Line(line.topic, line.sentence.clone())) {
                 write_line(out, line)?;
             }
         }
