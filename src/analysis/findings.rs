@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::chart::StepFacts;
 use super::workflow::Workflow;
 use crate::base::error::Error;
 use crate::logic::{Explanation, Logic};
@@ -110,6 +111,7 @@ pub enum Fact {
     },
     /// The most tokens of one colour in one place.
     MaxTokens(u64),
+    Steps(StepFacts),
 }
 
 impl Verdict {

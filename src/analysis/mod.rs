@@ -1,5 +1,6 @@
 //! What users ask of a net, each as a set of questions to the portfolio.
 
+mod chart;
 mod context;
 mod counting;
 mod examination;
@@ -15,6 +16,7 @@ mod tests;
 mod vacuity;
 mod workflow;
 
+pub use chart::StepFacts;
 pub use context::{Analysis, Context, Effort};
 pub use examination::{Answer, Examination};
 pub use findings::{Fact, Finding, Origin, Soundness, Vacuity, Verdict};

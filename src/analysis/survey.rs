@@ -9,9 +9,9 @@ use hashbrown::HashMap;
 
 use super::context::{Analysis, Context, Effort, ask_bounded, unbounded};
 use super::findings::{Fact, Finding, Origin, Verdict};
-use super::overflow;
 use super::soundness::Judge;
 use super::workflow::Workflow;
+use super::{chart, overflow};
 use crate::base::error::{Error, Result};
 use crate::logic::standard::{deadlock_free, live, reversible};
 use crate::logic::{Explanation, Property, Quantity};
@@ -247,6 +247,9 @@ impl<'a> Survey<'a> {
             let mut excused = all.clone();
             let faults = self.context.net.scan.iter().flat_map(|scan| &scan.faults);
             faults.for_each(|fault| excused[fault.transition] = true);
+            if let Some(steps) = chart::judge(self.context.net, &mut excused) {
+                self.state(Fact::Steps(steps));
+            }
             self.state(Fact::Dead((0..excused.len()).filter(|&id| !excused[id]).collect()));
         }
     }

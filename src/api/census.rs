@@ -86,15 +86,19 @@ impl Net {
         if limits.engine.is_none() && (limits.shapes_diagram() || !counts_only) {
             settings.engine = EngineChoice::Saturation;
         }
-        journal.close(journal.analyse(&settings, |analysis| {
-            let parse = |text| parse_formula(&self.model.net, &Source::new("--where", text));
-            let condition = census.condition.as_ref().map(parse).transpose()?;
-            analysis.count(!counts_only)?;
-            census.read_diagram(
-                analysis,
-                condition.map(|it| Property::new("--where", it)),
-                &journal,
-            )
+        let read = |net: &Self| {
+            let parse = |text| parse_formula(&net.model.net, &Source::new("--where", text));
+            let each = census.condition.iter().map(|it| Ok(Property::new("--where", parse(it)?)));
+            each.collect::<Result<Vec<_>>>()
+        };
+        let timed = self.timed_for(|| Vec::from_iter(census.condition.clone()), read, &journal);
+        journal.close(timed.and_then(|net| {
+            let mut conditions = read(&net)?;
+            net.check_step_times(&conditions)?;
+            journal.analyse(&settings, |analysis| {
+                analysis.count(!counts_only)?;
+                census.read_diagram(analysis, conditions.pop(), &journal)
+            })
         }))
     }
 
@@ -106,8 +110,10 @@ impl Net {
     pub fn replay(&self, result: impl AsRef<Path>, limits: &Limits) -> Result<Report> {
         let journal = limits.journal(Outcome::new(&self.model, Task::Replay));
         journal.budget.enter("replaying");
-        let replayed = Source::read(result.as_ref())
-            .and_then(|source| saved::replay(&self.model.net, &source, &journal.budget));
+        let replayed = Source::read(result.as_ref()).and_then(|source| {
+            let net = self.timed(saved::step_times(&source)?, &journal)?;
+            saved::replay(&net.model.net, &source, &journal.budget)
+        });
         journal.close(replayed.map(|traces| journal.update(|it| it.replayed = Some(traces))))
     }
 }

@@ -99,10 +99,11 @@ impl Net {
         let task = if is_survey { Task::Survey } else { Task::Properties };
         let (journal, settings) =
             (limits.journal(Outcome::new(&self.model, task)), &limits.settings());
-        let (matrix, effort) = (self.model.matrix.as_ref(), questions.effort);
+        let effort = questions.effort;
         journal.close(match is_survey {
             true => self.survey(&journal, settings, effort),
-            false => self.read_all(&questions.given, &journal).and_then(|entries| {
+            false => self.read_timed(&questions.given, &journal).and_then(|(net, entries)| {
+                let matrix = net.model.matrix.as_ref();
                 journal.analyse(settings, |analysis| analysis.verify(&entries, matrix, effort))
             }),
         })
@@ -130,6 +131,26 @@ impl Net {
             }
             other => other,
         })
+    }
+
+    /// The properties, with the net that has the steps' times which they name.
+    fn read_timed(&self, given: &[Given], journal: &Journal) -> Result<(Self, Vec<Entry>)> {
+        let text = |given: &Given| match given {
+            Given::Formula(_, text) => Some(text.clone()),
+            // A pipe can be read only once.
+            Given::File(path) if path.is_file() => Source::read(path).ok().map(|it| it.text),
+            _ => None,
+        };
+        let properties =
+            |entries: &[Entry]| Vec::from_iter(entries.iter().map(|it| it.property.clone()));
+        let trial = |net: &Self| {
+            let aside = Journal::new(journal.budget.clone(), Outcome::default());
+            net.read_all(given, &aside).map(|entries| properties(&entries))
+        };
+        let net = self.timed_for(|| given.iter().filter_map(text).collect(), trial, journal)?;
+        let entries = net.read_all(given, journal)?;
+        net.check_step_times(&properties(&entries))?;
+        Ok((net, entries))
     }
 
     fn read_all(&self, given: &[Given], journal: &Journal) -> Result<Vec<Entry>> {

@@ -22,6 +22,7 @@ mod report;
 mod simulate;
 mod space;
 #[cfg(feature = "cli")]
+mod step_times;
 pub mod support;
 mod trace;
 mod verdict;

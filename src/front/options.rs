@@ -12,6 +12,9 @@ pub struct Options {
     pub net: Option<String>,
     pub matrix: Option<PathBuf>,
     pub program: ProgramOptions,
+    /// The times of a chart's steps that formulas name, each with the milliseconds up to which it
+    /// must be exact.
+    pub step_times: Vec<(String, i64)>,
     /// Whether the files that are read get their hashes, which takes time on a large one.
     pub hashes: bool,
 }

@@ -10,6 +10,7 @@ use super::saved::FORMAT_VERSION;
 use super::wording::is_unsafe;
 use crate::analysis::{Fact, Soundness, Vacuity, Verdict};
 use crate::base::error::{Error, ErrorKind};
+use crate::front::plc::steps::chart_steps;
 use crate::logic::{Explanation, Logic};
 use crate::net::{Ending, Net, Step, Trace, TransitionId};
 
@@ -90,6 +91,9 @@ impl Serialize for Json<'_, Outcome> {
         optional(&mut map, "editor", outcome.model.editor)?;
         map.serialize_entry("inputs", &whole.inputs)?;
         map.serialize_entry("assumptions", &whole.model.assumptions)?;
+        let program = whole.model.program.as_ref();
+        let times = program.map(|it| &it.sources.options.step_times).filter(|it| !it.is_empty());
+        optional(&mut map, "step_times", times.map(|all| Object(|| all.iter().cloned())))?;
         if let Some(size) = &outcome.size {
             map.serialize_entry("states", &size.states.to_string())?;
             let observed = size.observed_states.as_ref();
@@ -141,6 +145,7 @@ fn open_keys(outcome: &Outcome) -> Vec<&'static str> {
         ("max_tokens_in_place", outcome.max_tokens().is_some()),
         ("place_bounds", outcome.bounds().is_some()),
         ("dead_transitions", outcome.dead().is_some()),
+        ("steps", outcome.dead().is_some() || chart_steps(&outcome.net).is_empty()),
         ("reversible", outcome.reversible().is_some()),
         ("dying_transitions", outcome.dying().is_some()),
     ];
@@ -186,6 +191,7 @@ fn add_fact<M: SerializeMap>(map: &mut M, net: &Net, fact: &Fact) -> Result<(), 
         Fact::Reversible(reversible) => map.serialize_entry("reversible", reversible),
         Fact::Dead(dead) => map.serialize_entry("dead_transitions", &ids(net, dead)),
         Fact::Dying(dying) => map.serialize_entry("dying_transitions", &ids(net, dying)),
+        Fact::Steps(steps) => map.serialize_entry("steps", steps),
         Fact::MaxTokens(most) => map.serialize_entry("max_tokens_in_place", most),
         Fact::SomeBounds { most, growing } => {
             let known = net.places.iter().zip(most).filter_map(|(place, &n)| Some((&place.id, n?)));

@@ -8,6 +8,7 @@ use num_traits::{One, Zero};
 use super::outcome::{Outcome, Task};
 use super::wording::{counted, grouped, listed};
 use crate::analysis::{Fact, Soundness, Workflow};
+use crate::front::plc::steps::chart_steps;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 
 pub struct Line {
@@ -30,7 +31,11 @@ pub fn lines(outcome: &Outcome) -> Vec<Line> {
     let Some(soundness) = &outcome.soundness else {
         let reversible = fact("Reversible", outcome.reversible().map(reversibility));
         let live = fact("Live", outcome.dying().map(|dying| liveness(outcome, dying)));
-        return vec![fact("Deadlock", deadlock(outcome)), bounds, dead, reversible, live];
+        let mut all = vec![fact("Deadlock", deadlock(outcome)), bounds, dead, reversible, live];
+        if !chart_steps(&outcome.net).is_empty() {
+            all.insert(0, fact("Steps", steps(outcome)));
+        }
+        return all;
     };
     let judged = |topic, holds: Option<bool>, [yes, no]: [&str; 2]| Line {
         topic,
@@ -65,6 +70,23 @@ pub fn lines(outcome: &Outcome) -> Vec<Line> {
         fact("Deadlock", getting_stuck(soundness)),
         bounds,
     ]
+}
+
+fn steps(outcome: &Outcome) -> Option<String> {
+    let found = outcome.facts.iter().find_map(|fact| match fact {
+        Fact::Steps(found) => Some(found),
+        _ => None,
+    })?;
+    let faults = [
+        (&found.never_reached, "never reached"),
+        (&found.never_left, "never left"),
+        (&found.entered_while_active, "can be entered while active"),
+    ];
+    let faults = faults.into_iter().filter(|fault| !fault.0.is_empty());
+    let each =
+        faults.map(|(all, how)| format!("{} {how}: {}", grouped(all.len()), listed(all.iter())));
+    let fine = || "each can be reached and left, and none is entered while it is active".into();
+    Some(each.reduce(|before, next| format!("{before}; {next}")).unwrap_or_else(fine))
 }
 
 /// Where a case starts and ends.

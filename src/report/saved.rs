@@ -39,6 +39,8 @@ struct Header {
 
 #[derive(Deserialize)]
 struct Saved {
+    #[serde(default)]
+    step_times: BTreeMap<String, i64>,
     states: Option<IgnoredAny>,
     properties: Option<Vec<Holder>>,
     workflow: Option<SavedWorkflow>,
@@ -75,6 +77,11 @@ struct SavedStep {
     transition: String,
     #[serde(default)]
     binding: BTreeMap<String, Value>,
+}
+
+/// The times of a chart's steps that the result's net had for its formulas.
+pub fn step_times(source: &Source) -> Result<Vec<(String, i64)>> {
+    Ok(read(source)?.step_times.into_iter().collect())
 }
 
 /// Fails if the text is no result at all. A trace that does not fit the net is only not valid.

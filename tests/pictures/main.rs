@@ -6,6 +6,7 @@ mod browser;
 #[cfg(unix)]
 mod chromium;
 mod convert;
+mod diagrams;
 mod example;
 mod report;
 #[cfg(unix)]

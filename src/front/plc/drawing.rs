@@ -98,8 +98,8 @@ pub struct Wire {
     pub route: Vec<Point>,
 }
 
-/// An output whose value can be watched. That of a coil is its power, that of a step whether it is
-/// active, and that of a transition whether it fires.
+/// An output whose value can be watched. That of a coil is its power, and that of a transition
+/// whether it fires.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Spot {
     pub sheet: usize,

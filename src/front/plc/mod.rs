@@ -10,6 +10,7 @@ mod causes;
 pub mod drawing;
 mod elaborate;
 mod facts;
+mod flow;
 mod lexer;
 mod lower;
 mod markup;
@@ -34,6 +35,7 @@ mod twincat;
 use std::sync::Arc;
 
 use bumpalo::Bump;
+pub use flow::{Flow, Reading};
 pub use matrix::{Counterexample, Failure, Matrix, MatrixProperty, Monitor, Slice};
 pub use project::{EXTENSIONS, files_in, is_program};
 pub use simulate::{Played, simulate};
@@ -80,6 +82,7 @@ impl Sources {
         matrix: Option<&Source>,
         budget: &Budget,
     ) -> Result<Controller> {
+        let probes = &probes.with_step_times(&self.options.step_times);
         let (arena, texts) = (Bump::new(), Texts::new(&self.options, probes)?);
         let project = project::read(&self.files, &arena, budget)?;
         let request = Request::new((&self.files, self.is_folder), &self.options, probes, &texts)?;

@@ -26,6 +26,15 @@ pub struct Probes {
     pub watches: bool,
 }
 
+impl Probes {
+    pub fn with_step_times(&self, horizons: &[(String, i64)]) -> Self {
+        let mut probes = self.clone();
+        probes.names.extend(horizons.iter().map(|(name, _)| name.clone()));
+        probes.horizons.extend_from_slice(horizons);
+        probes
+    }
+}
+
 pub struct Request<'a> {
     pub sources: &'a [Source],
     /// The sources are those of a folder, so the first is no more than the others.

@@ -1,6 +1,7 @@
 //! The result of a `check` as one page that needs nothing beside it.
 
 mod declarations;
+mod diagrams;
 mod folds;
 mod matrix;
 mod player;
@@ -26,8 +27,14 @@ const HEAD: &str = r#"<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <link rel="icon" href="data:,">"#;
 
-const SCRIPTS: [&str; 3] =
-    [include_str!("view.js"), include_str!("game.js"), include_str!("player.js")];
+const SCRIPTS: [&str; 4] = [
+    include_str!("view.js"),
+    include_str!("game.js"),
+    include_str!("diagrams/diagrams.js"),
+    include_str!("player.js"),
+];
+
+const STYLES: [&str; 2] = [include_str!("page.css"), include_str!("diagrams/diagrams.css")];
 
 struct Page<'a> {
     outcome: &'a Outcome,
@@ -46,7 +53,7 @@ impl Display for Page<'_> {
         let outcome = self.outcome;
         let title = Markup(outcome.title());
         writeln!(f, "{HEAD}\n<title>{title}: {} report</title>", env!("CARGO_PKG_NAME"))?;
-        writeln!(f, "<style>\n{}</style>\n</head>\n<body>", include_str!("page.css"))?;
+        writeln!(f, "<style>\n{}</style>\n</head>\n<body>", STYLES.concat())?;
         verdicts::header(f, outcome)?;
         verdicts::notices(f, outcome)?;
         verdicts::facts(f, outcome)?;

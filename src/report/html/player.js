@@ -125,6 +125,7 @@ class Player {
     reveal(byId("steps"), this.items[at]);
     reveal(column?.closest(".wide"), column);
     showLines(this.moves, at);
+    showFlow(this, at);
     this.game?.show(stateAfter(this.run.moves.slice(0, at)));
     byId("slider").value = at;
     all("#first, #back, #scan-back").forEach((button) => (button.disabled = at === 0));

@@ -6,6 +6,7 @@ use std::fmt::{self, Display, Formatter};
 
 use hashbrown::HashMap;
 
+use super::diagrams;
 use crate::front::model::Program;
 use crate::net::{Net, PlaceId, ScanCycle};
 use crate::report::escape::Markup;
@@ -93,10 +94,17 @@ impl Display for SourceView<'_> {
         let is_long = files.iter().map(|file| file.text.lines().count()).sum::<usize>() > MAX_LINES;
         let mut number: usize = 0;
         for file in files {
-            writeln!(f, "<h3>{}</h3>", Markup(&file.name))?;
+            let texts = diagrams::texts(file);
+            if texts.as_ref().is_none_or(|texts| !texts.is_empty()) {
+                writeln!(f, "<h3>{}</h3>", Markup(&file.name))?;
+            }
             for (text, own) in file.text.lines().zip(1..) {
+                let text =
+                    texts.as_ref().map_or(Some(text), |all| all.get(&own).map(String::as_str));
                 let next = run.get(run.partition_point(|&line| line + NEAR < number));
-                if !is_long || next.is_some_and(|&line| line <= number + NEAR) {
+                if let Some(text) = text
+                    && (!is_long || next.is_some_and(|&line| line <= number + NEAR))
+                {
                     write!(f, r#"<div data-line="{number}"><i>{own}</i><p>"#)?;
                     self.line(f, text, run.binary_search(&number).is_ok())?;
                     writeln!(f, "</p></div>")?;

@@ -3,6 +3,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use super::diagrams::Diagrams;
 use super::folds;
 use super::player::{CELL_LENGTH, Recording, ending};
 use super::source::SourceView;
@@ -38,6 +39,7 @@ pub struct Stage<'a> {
     /// For the token game, if the net is small enough.
     graph: Option<Graph>,
     source: Option<SourceView<'a>>,
+    diagrams: Option<Diagrams<'a>>,
 }
 
 impl<'a> Stage<'a> {
@@ -47,7 +49,8 @@ impl<'a> Stage<'a> {
         let program = net.scan.as_ref().zip(outcome.model.program.as_deref());
         let source = program.map(|(scan, program)| SourceView::new(net, scan, program));
         let (recording, graph) = (Recording::new(net), game(outcome));
-        let mut stage = Self { net, runs, shown: Vec::new(), recording, graph, source };
+        let diagrams = program.and_then(|(_, it)| Diagrams::new(net, it, graph.as_ref()));
+        let mut stage = Self { net, runs, shown: Vec::new(), recording, graph, source, diagrams };
         stage.graph.iter().for_each(|graph| stage.recording.add_game(graph));
         for run in runs {
             let kind = match run.verdict.map(|at| outcome.shown_verdicts()[at].holds) {
@@ -72,6 +75,10 @@ impl<'a> Stage<'a> {
         let samples = &waveform::samples(net, scan, signals, trace)?;
         let columns = &folds::columns(trace, signals, samples);
         self.recording.add(trace, &folds::of_columns(columns, samples))?;
+        if let Some(diagrams) = &mut self.diagrams {
+            let ends = columns.iter().flat_map(|it| [it.scans.start, it.scans.end - 1]);
+            diagrams.add(trace, &ends.collect())?;
+        }
         let (period, loop_start, scans) = (scan.period, trace.cycle_start(), samples.len() - 1);
         let timing = Timing { net, period, signals, samples, columns, loop_start };
         Ok((format!("{}, {}", counted(scans, "scan"), elapsed(period, scans)), timing.to_string()))
@@ -224,9 +231,20 @@ impl Display for Stage<'_> {
             self.traces(f)?;
         }
         writeln!(f, r#"<div id="stage">"#)?;
-        match &self.source {
-            Some(source) => writeln!(f, r#"<div id="source" class="pane">{source}</div>"#)?,
-            None => self.canvas(f)?,
+        let text = self.source.as_ref().map(ToString::to_string);
+        let pane = |text| format!(r#"<div id="source" class="pane">{text}</div>"#);
+        match (&self.diagrams, text) {
+            (Some(diagrams), text) => {
+                writeln!(f, r#"<div id="diagrams">"#)?;
+                diagrams.write(f, ZOOM_BUTTONS)?;
+                writeln!(
+                    f,
+                    "{}</div>",
+                    text.filter(|it| !it.is_empty()).map(pane).unwrap_or_default()
+                )?;
+            }
+            (None, Some(text)) => writeln!(f, "{}", pane(text))?,
+            (None, None) => self.canvas(f)?,
         }
         self.aside(f, plays)?;
         writeln!(f, "</div>")?;

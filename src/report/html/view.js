@@ -44,6 +44,8 @@ function setUpZoom(svg) {
   let [zoom, fitted] = [1, true];
   const apply = () => {
     const room = [paper.offsetWidth - 2, parseFloat(getComputedStyle(paper).maxHeight) - 2];
+    // A diagram is read from top to bottom, so only its width has to fit.
+    if ("tall" in svg.dataset) room[1] = Infinity;
     if (fitted && room[0] > 0) zoom = Math.min(MOST_FITTED_ZOOM, room[0] / width, room[1] / height);
     Object.assign(svg.style, { width: `${width * zoom}px`, height: `${height * zoom}px` });
   };

@@ -27,9 +27,10 @@ impl<'a> Elaborator<'a> {
             Drawn::Age(age, grows) => self.with_age(scope, (age, grows), |inner, id| {
                 let (at, limit) = (age.root, inner.program.ranges[id].high);
                 inner.period(at)?;
-                inner
-                    .differences
-                    .insert("a step's time grows by the scan time in each run of its chart");
+                inner.differences.insert(
+                    "a step's time grows by the scan time in each run of its chart, and is counted \
+                     only as far as it is compared",
+                );
                 let step = Step::fitting(inner.site(at), ages::growth(&inner.program, id, limit));
                 inner.emit(at, step)
             }),

@@ -105,7 +105,7 @@ impl<'a, 'x> Associations<'_, 'a, 'x> {
                     .unwrap_or_else(|cause| vec![Statement::Unsupported(cause)]),
                 None => {
                     let name = self.pou.fresh(at, "action");
-                    self.pou.statements(inline, name.text, false)
+                    self.pou.statements(inline, name.text)
                 }
             };
             return Ok(self.add(at, Kind::Action(body, truth(at, false))));

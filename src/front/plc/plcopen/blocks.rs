@@ -2,9 +2,9 @@
 //!
 //! An instance keeps its outputs itself. Those of a function are wires.
 
-use super::Editor;
 use super::build::{self, not, truth, when};
 use super::network::{Network, Progress, Reader};
+use super::pou::Editor;
 use super::power::{FIRST_FALL, circle};
 use crate::base::xml::quoted;
 use crate::front::plc::blocks::Block;

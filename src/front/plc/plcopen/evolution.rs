@@ -5,14 +5,15 @@
 use hashbrown::HashMap;
 
 use super::associations::{self, Activity};
+use super::bodies::Body;
 use super::build::{self, all, any, not, truth, wire};
 use super::chart::Chart;
 use super::graph::{Graph, flag};
 use super::network::{self, Network};
-use super::pou::{Body, Pou, Statements};
+use super::pou::{Pou, Statements};
 use crate::base::xml::{Tree, quoted};
 use crate::front::plc::drawing::{Language, Shape};
-use crate::front::plc::lexer::Token;
+use crate::front::plc::lexer::{Token, tokens};
 use crate::front::plc::parser::{self, Parsed};
 use crate::front::plc::syntax::{
     Advance, Cause, Declaration, Drawn, Expression, Form, Initial, Operator, Path, Section,
@@ -86,7 +87,6 @@ pub fn compile<'a, 'x>(pou: &mut Pou<'a, 'x>, graph: &Graph<'a, 'x>) -> Parsed<'
             Advance { step: part(step, "X"), entered: entered.clone(), twice, left: left.clone() };
         scan.push(Drawn::Advance(advance.into()).into());
         scan.push(Drawn::Restart(part(step, "T"), entered.clone()).into());
-        scan.push(Drawn::Watch(graph.spot(step, 0), part(step, "X").into()).into());
         let (is_active, was_active) = (part(step, "X").into(), were_active[&step].clone());
         activities.insert(step, Activity { is_active, was_active, entered, left });
     }
@@ -203,7 +203,7 @@ fn condition<'a>(
 
 /// It may be written as `c`, as `:= c;`, or as an assignment to the transition's name.
 fn in_text<'a>(text: Token<'a>, name: &str) -> Parsed<'a, Condition<'a>> {
-    let mut words = crate::front::plc::lexer::tokens(text);
+    let mut words = tokens(text);
     words.pop();
     let words = match &words[..] {
         [first, sign, rest @ ..] if first.spells(name) && sign.is(":=") => rest,

@@ -3,13 +3,15 @@
 use hashbrown::HashMap;
 
 use super::places;
-use super::pou::{NESTED_CHARTS, Pou};
+use super::pou::Pou;
 use crate::base::xml::{Element, Tree, quoted};
 use crate::front::plc::drawing::{Language, Modifier, Node, Pin, Point, Shape, Sheet, Spot, Wire};
 use crate::front::plc::lexer::Token;
 use crate::front::plc::parser::Parsed;
 use crate::front::plc::syntax::Cause;
 
+pub const NESTED_CHARTS: &str =
+    "a chart inside a step or an action is not supported; make it a function block";
 /// No coordinate lies further from zero.
 const MAX_COORDINATE: f64 = 1e6;
 

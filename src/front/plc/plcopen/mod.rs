@@ -6,6 +6,7 @@
 
 mod associations;
 mod blocks;
+mod bodies;
 mod build;
 mod chart;
 mod declarations;
@@ -17,7 +18,7 @@ mod places;
 mod pou;
 mod power;
 
-use self::pou::Pou;
+use self::pou::{Editor, Pou, Statements};
 use super::causes;
 use super::lexer::Token;
 use super::markup::Markup;
@@ -26,15 +27,6 @@ use super::syntax::{
     Cause, Declaration, Expression, Form, GlobalList, Project, Section, Task, TypeName,
 };
 use crate::base::xml::{Element, Tree};
-
-/// Whose rules a file's diagrams follow.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Editor {
-    /// OpenPLC Editor too, which is derived from it.
-    Beremiz,
-    /// TwinCAT too.
-    Codesys,
-}
 
 /// Whether a file whose root is a `project` is one of PLCopen's.
 pub fn is_project(text: &str) -> bool {
@@ -71,13 +63,28 @@ pub fn read<'a>(markup: &Markup<'a>, root: Element, project: &mut Project<'a>) -
         let Project { units, parts, sheets, .. } = project;
         let own = &units[first + rank];
         let mut pou = Pou::new(markup, editor, element, (own, &units[first..]), (parts, sheets));
-        let (body, actions) = pou.bodies();
+        let (body, actions) = bodies(&mut pou);
         let hidden = pou.hidden;
         let unit = &mut units[first + rank];
         unit.declarations.extend(hidden);
         (unit.body, unit.actions) = (body, actions);
     }
     Ok(())
+}
+
+/// The unit's body, and the actions that can be called. Those of a chart are inside its body.
+fn bodies<'a>(pou: &mut Pou<'a, '_>) -> (Statements<'a>, Vec<(Token<'a>, Statements<'a>)>) {
+    let (element, name, mut body) = (pou.element, pou.own.name.text, Vec::new());
+    for written in element.all("body") {
+        body.extend(pou.statements_with(written, name, evolution::compile));
+    }
+    let is_chart = element.all("body").any(|body| body.child("SFC").is_some());
+    let callable = element.all("actions").flat_map(|it| it.all("action")).filter(|_| !is_chart);
+    let actions = callable.map(|action| {
+        let name = pou.markup.token(action, action.attr("name").unwrap_or_default());
+        (name, pou.action(action))
+    });
+    (body, actions.collect())
 }
 
 fn editor_of(root: Element) -> Editor {

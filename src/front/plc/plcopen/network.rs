@@ -7,8 +7,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::build::{self, not, truth, when};
 use super::graph::{self, Graph};
-use super::pou::{Pou, Statements};
-use super::{Editor, order};
+use super::order;
+use super::pou::{Editor, Pou, Statements};
 use crate::base::xml::Tree;
 use crate::front::plc::causes::suggestion;
 use crate::front::plc::drawing::{Modifier, Shape};

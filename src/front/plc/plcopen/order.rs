@@ -3,9 +3,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::build;
 use super::graph::Graph;
-use super::pou::Pou;
-use super::{Editor, build};
+use super::pou::{Editor, Pou};
 use crate::base::stack::with_stack;
 use crate::front::plc::drawing::{Node, Shape};
 use crate::front::plc::syntax::{Section, Statement, TypeName};

@@ -1,12 +1,10 @@
-//! The bodies of one unit, in whichever language, and the hidden variables that they need.
+//! One unit while its bodies are read: its names, its parts, and the hidden variables that it needs.
 
-use super::graph::Graph;
-use super::{Editor, evolution, network};
-use crate::base::xml::{Element, Tree, quoted};
-use crate::front::plc::drawing::{Language, Sheet};
+use crate::base::xml::{Element, Tree};
+use crate::front::plc::drawing::Sheet;
 use crate::front::plc::lexer::{Part, Token};
 use crate::front::plc::markup::Markup;
-use crate::front::plc::parser::{self, Parsed};
+use crate::front::plc::parser::Parsed;
 use crate::front::plc::program::PartName;
 use crate::front::plc::syntax::{Cause, Declaration, Path, Section, Statement, TypeName, Unit};
 
@@ -16,10 +14,19 @@ const MAX_VISITS: usize = 300_000;
 
 pub type Statements<'a> = Vec<Statement<'a>>;
 
+/// Whose rules a file's diagrams follow.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Editor {
+    /// OpenPLC Editor too, which is derived from it.
+    Beremiz,
+    /// TwinCAT too.
+    Codesys,
+}
+
 pub struct Pou<'a, 'x> {
     pub markup: &'x Markup<'a>,
     pub editor: Editor,
-    element: Element<'x>,
+    pub element: Element<'x>,
     pub own: &'x Unit<'a>,
     /// All units of the file, of which only the interfaces count.
     units: &'x [Unit<'a>],
@@ -29,12 +36,6 @@ pub struct Pou<'a, 'x> {
     pub hidden: Vec<Declaration<'a>>,
     serial: usize,
     visits: usize,
-}
-
-/// What a `body` element holds.
-pub enum Body<'a, 'x> {
-    Text(Token<'a>),
-    Drawn(Graph<'a, 'x>),
 }
 
 impl<'a, 'x> Pou<'a, 'x> {
@@ -47,62 +48,6 @@ impl<'a, 'x> Pou<'a, 'x> {
     ) -> Self {
         let (hidden, serial, visits) = Default::default();
         Self { markup, editor, element, own, units, parts, sheets, hidden, serial, visits }
-    }
-
-    /// The unit's body, and the actions that can be called. Those of a chart are inside its body.
-    pub fn bodies(&mut self) -> (Statements<'a>, Vec<(Token<'a>, Statements<'a>)>) {
-        let (element, name) = (self.element, self.own.name.text);
-        let mut body = Vec::new();
-        for written in element.all("body") {
-            body.extend(self.statements(written, name, true));
-        }
-        let is_chart = element.all("body").any(|body| body.child("SFC").is_some());
-        let callable = element.all("actions").flat_map(|it| it.all("action")).filter(|_| !is_chart);
-        let actions = callable.map(|action| {
-            let name = self.markup.token(action, action.attr("name").unwrap_or_default());
-            (name, self.action(action))
-        });
-        (body, actions.collect())
-    }
-
-    pub fn action(&mut self, action: Element<'x>) -> Statements<'a> {
-        let name = format!("{}.{}", self.own.name.text, action.attr("name").unwrap_or_default());
-        action.child("body").map_or_else(Vec::new, |body| self.statements(body, &name, false))
-    }
-
-    pub fn statements(&mut self, body: Element<'x>, name: &str, is_main: bool) -> Statements<'a> {
-        let compiled = self.body(body, name).and_then(|body| match body {
-            Body::Text(text) => parser::body(text),
-            Body::Drawn(graph) if graph.sheet.language != Language::Chart => {
-                network::compile(self, &graph)
-            }
-            Body::Drawn(graph) if is_main => evolution::compile(self, &graph),
-            Body::Drawn(graph) => Err(Cause::new(graph.at, NESTED_CHARTS)),
-        });
-        compiled.unwrap_or_else(|cause| vec![Statement::Unsupported(cause)])
-    }
-
-    /// `name` is that of the unit, with that of the action or transition after a dot.
-    pub fn body(&mut self, body: Element<'x>, name: &str) -> Parsed<'a, Body<'a, 'x>> {
-        let extras = body.all("addData").flat_map(Tree::elements).flat_map(Tree::elements);
-        // CODESYS writes an empty text beside the languages that PLCopen does not know.
-        let foreign = extras.into_iter().find(|extra| extra.tag() == "CFC");
-        let is_code = |it: &Element| !matches!(it.tag(), "addData" | "documentation");
-        let code = foreign.or(body.elements().find(is_code));
-        let at = self.part(self.markup.token(code.unwrap_or(body), ""), format!("`{name}`"), None);
-        let Some(code) = code else { return Ok(Body::Text(at)) };
-        let language = match code.tag() {
-            "ST" => return Ok(Body::Text(Token { part: at.part, ..self.text(code) })),
-            "LD" => Language::Ladder,
-            "FBD" => Language::Blocks,
-            "SFC" if self.editor == Editor::Beremiz => Language::Chart,
-            "SFC" => return Err(Cause::new(at, FOREIGN_CHARTS)),
-            other => {
-                let cause = "is not read; write the unit in ST, LD, FBD or SFC";
-                return Err(Cause::new(at, format!("the language {} {cause}", quoted(other))));
-            }
-        };
-        Graph::read(self, code, (name, language), at).map(Body::Drawn)
     }
 
     /// Formatted text, which is mostly one XHTML paragraph.
@@ -174,9 +119,3 @@ impl<'a, 'x> Pou<'a, 'x> {
         Ok(())
     }
 }
-
-pub const NESTED_CHARTS: &str =
-    "a chart inside a step or an action is not supported; make it a function block";
-const FOREIGN_CHARTS: &str = "charts from CODESYS and TwinCAT are not supported: they scan in \
-    another order than OpenPLC's, and no reference runs exist to hold a model of it against; write \
-    the unit with a CASE";

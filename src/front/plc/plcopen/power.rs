@@ -2,7 +2,8 @@
 
 use super::build::{self, not, truth};
 use super::network::{Network, Reader};
-use super::{Editor, order};
+use super::order;
+use super::pou::Editor;
 use crate::base::stack::with_stack;
 use crate::front::plc::drawing::{CLOSED, Modifier, Shape, Wire};
 use crate::front::plc::lexer::Token;
@@ -110,7 +111,7 @@ impl<'a> Network<'_, 'a, '_> {
     /// What a prepared input gets now. `None` if it is open.
     pub fn input(&mut self, node: usize, pin: usize) -> Parsed<'a, Option<Expression<'a>>> {
         if self.pou.editor == Editor::Beremiz {
-            self.powers.retain(|_, power| power.is_none());
+            self.powers = Default::default();
         }
         self.arriving(self.reader(node, pin), node, pin)
     }

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod behaviour;
 mod case_studies;
+mod diagrams;
 mod generator;
 mod graph;
 mod interpreter;
