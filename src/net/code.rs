@@ -5,7 +5,6 @@
 //! what they always do, and no place has a capacity. Whatever reads terms must step aside where
 //! [`Net::code`] is set; the plain firing rule and the search for bindings ask the code.
 
-use std::cmp::Reverse;
 use std::fmt::Debug;
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -84,9 +83,10 @@ impl Net {
     }
 
     /// Why the net's code fails in this marking. A transition that others pre-empt is not asked.
+    #[cfg(test)]
     pub fn failure(&self, marking: &[Multiset]) -> Option<String> {
         self.code.as_ref()?;
-        let priority = |id: &TransitionId| Reverse(self.transitions[*id].priority);
+        let priority = |id: &TransitionId| std::cmp::Reverse(self.transitions[*id].priority);
         let mut order: Vec<_> = (0..self.transitions.len()).collect();
         order.sort_by_key(priority);
         let (mut failure, mut enabled) = (None, false);

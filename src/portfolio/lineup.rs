@@ -1,12 +1,18 @@
 //! The engines that take part in one run, and their terms.
 
+use std::sync::Arc;
+
 use super::derived::DerivedNets;
+use super::lowering;
+use crate::base::error::Result;
+use crate::base::meter::Meter;
 use crate::base::scheduler::Entrant;
 use crate::base::settings::EngineChoice;
 use crate::base::tuning::linear::Linear;
 use crate::engine::explicit::{Census, Local, Pumps, Reachability, States};
 use crate::engine::linear::StateEquation;
 use crate::engine::symbolic::Saturation;
+use crate::net::Net;
 use crate::question::{Agenda, Engine, Need, Question};
 
 pub struct Contestant<'a> {
@@ -22,12 +28,27 @@ impl<'a> Lineup<'a> {
     /// Saturation is always entered first. Where it is not chosen, it withdraws at once.
     pub const SATURATION: usize = 0;
 
+    /// The net that saturation works on. Once a net with code has proved finite in its colours,
+    /// saturation is the likelier to win, and gets the larger share.
+    pub fn net_of_terms(agenda: &Agenda, meter: &mut Meter) -> Result<Arc<Net>> {
+        if agenda.net.code.is_none() {
+            return Ok(agenda.net.clone());
+        }
+        let lowered = lowering::for_saturation(agenda.net, agenda.settings, meter)?;
+        agenda.set_share(Self::SATURATION, agenda.settings.tuning.lowering.lowered_share);
+        Ok(Arc::new(lowered))
+    }
+
     pub fn new(agenda: &Agenda, saturation: &'a Saturation, derives: bool) -> Self {
         let (choice, tuning) = (agenda.settings.engine, &agenda.settings.tuning);
         let handicap = tuning.first_turn.saturating_mul(tuning.portfolio.head_start_turns);
         // Code must be run before it can be saturated, so the first markings are simply listed.
         let is_code = agenda.net.code.is_some();
-        let entrant = Entrant { handicap: if is_code { handicap } else { 0 }, share: 1.0 };
+        let entrant = if is_code {
+            Entrant { handicap, share: tuning.lowering.share }
+        } else {
+            Entrant::EQUAL
+        };
         let mut contestants = vec![Contestant { engine: saturation, entrant }];
         let mut enter = |chosen: bool, engine: &'a dyn Engine, share: f64, handicap: u64| {
             let entrant = Entrant { handicap, share };

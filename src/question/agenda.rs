@@ -87,6 +87,11 @@ impl<'a> Agenda<'a> {
         self.ties.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Changes the share of the engine that was entered with this index.
+    pub fn set_share(&self, contestant: usize, share: f64) {
+        self.race.set_share(contestant, share);
+    }
+
     /// Dismisses this contestant of the race as soon as the question is no longer open.
     pub fn tie(&self, id: QuestionId, race: &Race, contestant: usize) {
         self.update(|_| self.ties().push((id, race.clone(), contestant)));

@@ -3,6 +3,10 @@
 section! {
     /// How the bindings that can occur are found.
     Lowering {
+        /// The share of lowering, against 1 for the exhaustive search. It may never end.
+        share: f64 = 0.5, tried [4.0];
+        /// The share of saturation once the net is lowered.
+        lowered_share: f64 = 4.0, tried [0.5];
         /// The steps that the closure of the colours has to itself. Most end within them.
         head_start: u64 = 1 << 16, tried [0];
         /// The closure is given up after so many steps, since one that is infinite fills the memory

@@ -7,7 +7,7 @@ use super::liveness::Liveness;
 use super::saturation::StateSpace;
 use crate::base::error::Result;
 use crate::base::meter::Meter;
-use crate::base::settings::{EngineChoice, Settings};
+use crate::base::settings::EngineChoice;
 use crate::logic::standard::{deadlock_free, reversible};
 use crate::logic::{Explanation, Formula, Linear, Paths, Property, Quantity, counts_all_tokens};
 use crate::net::{Comparison, Ending, Net, TransitionId};
@@ -16,8 +16,8 @@ use crate::question::{Agenda, Answer, Engine, Need, Open, Question, Size, Techni
 /// It keeps its state space from one run of the portfolio to the next.
 pub struct Saturation(Mutex<Option<Diagram>>, Lower);
 
-/// Gives a net of terms in which the same formulas hold, and the same runs occur, as in this one.
-type Lower = fn(&Arc<Net>, &Settings, &mut Meter) -> Result<Arc<Net>>;
+/// Gives a net of terms in which the same formulas hold, and the same runs occur, as in the agenda's.
+type Lower = fn(&Agenda, &mut Meter) -> Result<Arc<Net>>;
 
 /// A finished state space, with what has been worked out on it.
 pub struct Diagram {
@@ -54,7 +54,7 @@ impl Engine for Saturation {
         let diagram = match &mut *home {
             Some(diagram) => diagram,
             None => {
-                let net = self.1(agenda.net, agenda.settings, &mut meter)?;
+                let net = self.1(agenda, &mut meter)?;
                 let space = StateSpace::build(&net, agenda.settings, &mut meter)?;
                 let liveness = Liveness::default();
                 home.insert(Diagram { checker: Checker::new(space), dead: None, liveness })

@@ -13,6 +13,7 @@ mod ml;
 mod palette;
 mod plan;
 mod rule;
+mod search;
 #[cfg(test)]
 pub mod tests;
 mod tokens;

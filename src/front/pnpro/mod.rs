@@ -6,6 +6,7 @@
 mod build;
 mod declarations;
 mod multisets;
+mod numbers;
 mod parser;
 mod terms;
 #[cfg(test)]

@@ -18,14 +18,11 @@ use crate::logic::{Explanation, Formula, Paths, Property};
 use crate::net::Net;
 use crate::structure::finite::{Closure, Colours, Numbering, Probe, Table, explore};
 
-/// The net itself if it has terms. Otherwise one in which the same formulas hold and the same runs
-/// occur. On an infinite net only the meter ends this.
-pub fn for_saturation(net: &Arc<Net>, settings: &Settings, meter: &mut Meter) -> Result<Arc<Net>> {
-    if net.code.is_none() {
-        return Ok(net.clone());
-    }
+/// A net with code as one of terms, in which the same formulas hold and the same runs occur. On an
+/// infinite net only the meter ends this.
+pub fn for_saturation(net: &Net, settings: &Settings, meter: &mut Meter) -> Result<Net> {
     let table = find_table(net, settings, u64::MAX, meter)?;
-    Ok(Arc::new(table.into_net(net, Numbering::Kept, meter)?))
+    Ok(table.into_net(net, Numbering::Kept, meter)?)
 }
 
 /// A net with code as one that can be unfolded or written to a file.

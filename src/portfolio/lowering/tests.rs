@@ -117,7 +117,7 @@ fn counters_that_only_their_fuel_stops_are_counted_by_saturation() {
         &(0..12).map(counter).fold("page Top".to_owned(), |all, more| all + &more),
     ));
     let settings = Settings { threads: 1, ..Settings::default() };
-    let lowered = for_saturation(&net, &settings, &mut meter()).unwrap();
+    let lowered = Arc::new(for_saturation(&net, &settings, &mut meter()).unwrap());
     let states = StateSpace::build(&lowered, &settings, &mut meter()).unwrap().states().unwrap();
     assert_eq!(states, 10_u64.pow(12).into());
 }

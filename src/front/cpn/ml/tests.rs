@@ -96,6 +96,7 @@ fn lists_strings_and_multisets() {
         listsub [1, 2, 1] [1] = [2, 1] andalso intersect [1, 1, 2] [2, 1] = [1, 2]
         contains [1, 2] [1, 1] andalso not (contains_all [1, 2] [1, 1])
         sort (fn ((a, _), (b, _)) => a < b) [(2, 0), (1, 1), (1, 0)] = [(1, 1), (1, 0), (2, 0)]
+        let val a = Array.array (2, 0) in Array.update (a, 1, 5); Array.foldr (op ::) [] a = [0, 5] end
         ListMergeSort.sort (op >) [3, 1, 2] = [1, 2, 3]
         foldr (op ::) [] [1, 2] = [1, 2] andalso List.nth ([4, 5], 1) = 5
         List.partition (fn x => x > 1) [1, 2, 3] = ([2, 3], [1])
@@ -126,6 +127,7 @@ fn colour_sets_have_their_functions() {
         P.mult (1`d 1, E.all ()) = [(d 1, a), (d 1, b)] andalso mult'P ([], [a]) = []
         R.mkstr {y = yes, z = a} = "{z=a,y=yes}" andalso R.lt ({z = a, y = yes}, {z = b, y = no})
         U.all () = [One a, One b, Nothing] andalso U.of_One (One a) andalso U.ord Nothing = 2
+        R.set_z {z = a, y = no} b = {z = b, y = no} andalso P.set_1 (d 1, a) (d 2) = (d 2, a)
         L.size () = 7 andalso not (L.legal [a, a, a]) andalso E.col 1 = b
         M.all () = [5, 3] andalso I.mkstr_ms [2, ~1, 2] = "1`~1++\n2`2" andalso yes"#,
     );

@@ -68,6 +68,19 @@ impl Listed {
     }
 }
 
+/// Takes a record and then a value, and gives the record with that value in one field.
+fn setter(position: usize) -> Value {
+    Value::native("set", move |_, record| {
+        let record = record.clone();
+        Ok(Value::native("set", move |_, new| {
+            let fields = record.fields().iter().enumerate();
+            Ok(Value::record(
+                fields.map(|(at, old)| if at == position { new } else { old }.clone()),
+            ))
+        }))
+    })
+}
+
 type Function = fn(&Listed, &mut Machine, &Value) -> Outcome;
 
 impl Compiler {
@@ -86,6 +99,14 @@ impl Compiler {
                 let test = Value::native("of", move |_, value| Ok((value.int() == tag).into()));
                 let meaning = Meaning::Value(test, type_, Effects::default());
                 scope.values.insert(format!("of_{constructor}"), meaning);
+            }
+        }
+        if let Shape::Record { parts, .. } = &set.shape {
+            for part in parts {
+                let update = self.types.function(part.set.type_, own);
+                let type_ = self.types.function(own, update);
+                let meaning = Meaning::Value(setter(part.position), type_, Effects::default());
+                scope.values.insert(format!("set_{}", part.label), meaning);
             }
         }
         let mut refused = vec![("ran", RANDOM)];

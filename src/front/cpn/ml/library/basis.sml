@@ -98,6 +98,32 @@ structure ListPair = struct
   fun foldr f start lists = List.foldr (fn ((x, y), sum) => f (x, y, sum)) start (zip lists)
 end;
 
+structure Vector = struct
+  datatype 'a vector = CPN'Vector of 'a list
+  fun toList (CPN'Vector items) = items
+  val fromList = CPN'Vector
+  fun tabulate (count, f) = fromList (List.tabulate (count, f))
+  fun length vector = List.length (toList vector)
+  fun sub (vector, at) = List.nth (toList vector, at)
+  fun map f vector = fromList (List.map f (toList vector))
+  fun foldl f start vector = List.foldl f start (toList vector)
+  fun foldr f start vector = List.foldr f start (toList vector)
+end;
+type 'a vector = 'a Vector.vector;
+
+structure Array = struct
+  type 'a array = 'a ref vector
+  fun fromList items = Vector.fromList (map ref items)
+  fun tabulate (count, f) = fromList (List.tabulate (count, f))
+  fun array (count, item) = tabulate (count, fn _ => item)
+  val length = Vector.length
+  fun sub (cells, at) = ! (Vector.sub (cells, at))
+  fun update (cells, at, item) = Vector.sub (cells, at) := item
+  fun foldl f start cells = Vector.foldl f start (Vector.map ! cells)
+  fun foldr f start cells = Vector.foldr f start (Vector.map ! cells)
+end;
+type 'a array = 'a Array.array;
+
 (* A stable merge sort. *)
 fun sort less list =
   let fun merge (x :: xs, y :: ys, done) =
@@ -263,6 +289,9 @@ structure CPN'MS = struct
   fun conditions % token = conditions // [token]
 end;
 open CPN'MS;
+
+(* The editor declares these in every new net, but a file may have lost them. *)
+val P_HIGH = 100 and P_NORMAL = 1000 and P_LOW = 10000;
 
 (* What Design/CPN had, and files from it still use. *)
 val imin = Int.min and imax = Int.max and rmin = Real.min and rmax = Real.max;

@@ -3,17 +3,16 @@
 //! Values carry enough to tell an integer from a real, so an overloaded operator needs no default:
 //! its type variable only remembers which base types it admits.
 
-use std::fmt::Write;
+mod display;
 
 use hashbrown::HashMap;
 
-use super::syntax::{is_tuple, label_order, numbered};
+use super::syntax::{label_order, numbered};
 use crate::base::stack::with_stack;
 
 /// The nodes that typing one declaration may visit. Types can grow exponentially.
 const MAX_VISITS: usize = 2_000_000;
 const GENERIC: usize = usize::MAX;
-const SHOWN_BYTES: usize = 120;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type(usize);
@@ -187,12 +186,6 @@ impl Types {
         copy
     }
 
-    pub fn show(&self, of: Type) -> String {
-        let mut text = String::new();
-        self.write(of, false, &mut Vec::new(), &mut text);
-        if text.len() > SHOWN_BYTES { text + "..." } else { text }
-    }
-
     fn add(&mut self, node: Node) -> Type {
         self.nodes.push(node);
         Type(self.nodes.len() - 1)
@@ -282,47 +275,5 @@ impl Types {
             }
             _ => false,
         }
-    }
-
-    fn write(&self, of: Type, operand: bool, seen: &mut Vec<Type>, text: &mut String) {
-        // Each level adds to `seen`, so this bounds the depth too.
-        if text.len() > SHOWN_BYTES || seen.len() > SHOWN_BYTES {
-            return;
-        }
-        let of = self.resolve(of);
-        let (mut parts, mut labels) = (self.parts(of), Vec::new());
-        let brackets = if operand { ["(", ")"] } else { ["", ""] };
-        let (separator, [opener, closer], name) = match &self.nodes[of.0] {
-            Node::Applied(FUNCTION, _) => (" -> ", brackets, ""),
-            Node::Applied(name, _) if parts.len() > 1 => (", ", ["(", ") "], &*self.names[name.0]),
-            Node::Applied(name, _) => ("", ["", &" "[..parts.len()]], &*self.names[name.0]),
-            Node::Record { open: false, .. } if parts.is_empty() => ("", ["", ""], "unit"),
-            Node::Record { fields, open: false } if is_tuple(fields.iter().map(|it| &it.0)) => {
-                (" * ", brackets, "")
-            }
-            Node::Record { fields, open } => {
-                labels.extend(fields.iter().map(|field| format!("{}: ", field.0)));
-                (", ", ["{", if *open { ", ...}" } else { "}" }], "")
-            }
-            Node::Variable { class: Class::NUMBER | Class::ORDERED, .. } => ("", ["", ""], "int"),
-            Node::Variable { .. } | Node::Link(_) => {
-                if !seen.contains(&of) {
-                    seen.push(of);
-                }
-                let before = seen.iter().take_while(|&&it| it != of);
-                let rank =
-                    before.filter(|it| matches!(self.nodes[it.0], Node::Variable { .. })).count();
-                let _ = write!(text, "'{}", char::from(b'a' + (rank % 26) as u8));
-                return;
-            }
-        };
-        seen.push(of);
-        text.push_str(opener);
-        for (at, part) in parts.drain(..).enumerate() {
-            text.push_str(if at > 0 { separator } else { "" });
-            text.push_str(labels.get(at).map_or("", |label| label));
-            self.write(part, labels.is_empty(), seen, text);
-        }
-        text.extend([closer, name]);
     }
 }
