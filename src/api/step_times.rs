@@ -1,8 +1,10 @@
-//! Lets formulas speak of the times of a chart's steps.
+//! Lets formulas speak of the times of a chart's steps, and of other members that have no place.
 //!
 //! The net keeps a step's `T` only if the program reads it, and only up to what it is compared with.
 //! A formula that names one gets a net of its own, in which that time is exact for the formula too.
+//! So does one that names a member such as an `ET` which the program never reads.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::journal::Journal;
@@ -26,7 +28,7 @@ impl Net {
         journal: &Journal,
     ) -> Result<Self> {
         let names = times(&self.model.net);
-        if names.is_empty() || self.model.program.is_none() {
+        if self.model.program.is_none() {
             return Ok(self.clone());
         }
         let text = texts().join(" ").replace('"', "").to_lowercase();
@@ -35,13 +37,15 @@ impl Net {
             text.match_indices(&name).any(|(at, _)| !text[at + name.len()..].starts_with(goes_on))
         };
         let named: Vec<_> = names.into_iter().filter(is_named).map(|it| (it, LONGEST)).collect();
+        let members = latent_members(&self.model.net, &text).into_iter().map(|it| (it, LONGEST));
+        let members: Vec<_> = members.collect();
         if named.is_empty() {
-            return Ok(self.clone());
+            return self.timed(members, journal);
         }
-        let exact = self.recompiled(named, journal)?;
+        let exact = self.recompiled([named, members.clone()].concat(), journal)?;
         let horizons = horizons(&exact.model.net, &read(&exact)?);
         self.timed(
-            horizons.into_iter().map(|(name, horizon, _)| (name, horizon)).collect(),
+            horizons.into_iter().map(|(name, horizon, _)| (name, horizon)).chain(members).collect(),
             journal,
         )
     }
@@ -78,6 +82,24 @@ impl Net {
             None => Ok(()),
         }
     }
+}
+
+/// The names in a text of lower case that are members of an instance, but of no place or step.
+fn latent_members(net: &net::Net, text: &str) -> Vec<String> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && !"_.[]-,".contains(c));
+    // These marks stand both inside an index and between names, so each reading is tried.
+    let readings = words.flat_map(|word| word.split(['[', ']', '-', ',']).chain([word]));
+    let words = readings.filter(|word| word.contains('.'));
+    let own =
+        || net.places.iter().flat_map(|place| [&place.id, &place.name]).map(|it| it.to_lowercase());
+    let is_latent = |word: &&str| {
+        let owner = word.trim_end_matches(|c| c != '.');
+        !word.ends_with(".t")
+            && own().any(|it| it.starts_with(owner))
+            && own().all(|it| it != *word)
+    };
+    let words: BTreeSet<_> = words.collect();
+    words.into_iter().filter(is_latent).map(String::from).collect()
 }
 
 fn times(net: &net::Net) -> Vec<String> {

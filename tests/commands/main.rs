@@ -6,6 +6,7 @@ mod honesty;
 mod ltl;
 #[cfg(target_os = "linux")]
 mod process;
+mod programs;
 mod replay;
 mod states;
 mod traces;
