@@ -7,6 +7,7 @@ mod derived;
 mod engines;
 mod linear;
 mod spaces;
+mod symmetry;
 mod traces;
 mod variants;
 mod verdicts;

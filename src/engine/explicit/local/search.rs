@@ -445,7 +445,9 @@ impl<'s, 'a> Search<'s, 'a> {
         end: u64,
     ) -> Result<(), Stop> {
         let mut unmet: Promises = 0;
-        for number in 0..self.program.fairness.len() {
+        // Whether a scan can get stuck does not depend on fairness, whose conditions may ask that.
+        let is_exempt = self.program.states[state as usize].reads_all;
+        for number in 0..if is_exempt { 0 } else { self.program.fairness.len() } {
             let met = self.guard(marking, self.program.fairness[number], end)?;
             unmet |= Promises::from(met != Some(true)) << (Promises::BITS as usize - 1 - number);
             if met.is_none() {

@@ -77,7 +77,7 @@ impl Run {
             }
         }
         machine.trail()[end..].iter().for_each(|change| self.surplus[change.0.index()] = 0);
-        machine.work.owe((machine.trail().len() - end) / 2);
+        machine.work.owe(machine.trail().len() - end);
         found
     }
 

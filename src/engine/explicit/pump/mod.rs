@@ -127,7 +127,8 @@ impl PumpSearch {
         if machine.rng.u8(..4) > 0 { style.with_newest_tokens() } else { style }
     }
 
-    /// One walk of about so many steps of work, and at most `longest` firings.
+    /// One walk of about so many steps of work, and at most `longest` firings. It goes on while it
+    /// meets new colours, as a counter on its way up does.
     fn walk(
         &mut self,
         machine: &mut Machine,
@@ -135,7 +136,8 @@ impl PumpSearch {
         longest: usize,
     ) -> Result<Option<Proof>, Stop> {
         self.run.restart(machine);
-        let (mut style, end) = (self.draw_style(machine), machine.work.steps() + steps);
+        let (mut style, mut end) = (self.draw_style(machine), machine.work.steps() + steps);
+        let mut slots = machine.tokens.slots.len();
         let longest = longest.min(machine.tuning.longest_record / 16);
         let mut stride = || {
             while self.run.len() < longest && machine.work.steps() < end {
@@ -146,6 +148,9 @@ impl PumpSearch {
                     break;
                 }
                 self.run.fire(machine, at)?;
+                if std::mem::replace(&mut slots, machine.tokens.slots.len()) < slots {
+                    end = end.max(machine.work.steps() + steps / 2);
+                }
                 if let Some(proof) = self.proof(machine)? {
                     return Ok(Some(proof));
                 }

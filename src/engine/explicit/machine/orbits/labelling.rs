@@ -4,6 +4,7 @@
 //! coarser. What remains is decided by exact comparison, so two hypergraphs get the same relabelled
 //! edges just if they are isomorphic. *Twins*, which can be swapped on their own, need no search.
 
+use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
 use crate::base::stack::with_stack;
@@ -32,12 +33,21 @@ pub struct Automorphisms {
     pub factors: Vec<u32>,
 }
 
-/// The best leaf below a node of the search.
+/// An order of the vertices, and the edges as it relabels them.
 #[derive(Clone)]
-struct Best {
+struct Leaf {
     edges: Vec<Edge>,
     order: Vec<Vertex>,
+}
+
+/// What the search has found below one partition.
+struct Subtree {
+    first: Leaf,
+    /// The leaf with the least edges, which is the same for isomorphic partitions.
+    best: Leaf,
     automorphisms: Automorphisms,
+    /// Vertices that some automorphism of the partition maps to each other. It may miss some.
+    orbits: UnionFind<Vertex>,
 }
 
 #[derive(Default)]
@@ -92,8 +102,8 @@ impl Labelling {
                 .factorials
                 .extend(root.cells().map(|it| it.len() as u32).filter(|&it| it > 1));
         } else {
-            let best = self.best_below(&root);
-            (self.order, self.automorphisms) = (best.order, best.automorphisms);
+            let Subtree { best, automorphisms, .. } = self.search(&root);
+            (self.order, self.automorphisms) = (best.order, automorphisms);
         }
         self.root = root;
     }
@@ -203,7 +213,7 @@ impl Labelling {
 
     /// The edges, with each vertex renamed to its position.
     fn relabelled(&mut self, order: &[Vertex]) -> Vec<Edge> {
-        self.work += 8 * self.edges.len() + order.len();
+        self.work += 12 * self.edges.len() + order.len() + 16;
         let mut positions = vec![0; order.len()];
         order.iter().enumerate().for_each(|(at, &vertex)| positions[vertex as usize] = at as u32);
         let mut edges = self.edges.clone();
@@ -215,48 +225,81 @@ impl Labelling {
         edges
     }
 
-    fn first_leaf(&mut self, mut partition: Partition) -> Vec<Edge> {
+    fn leaf(&mut self, order: &[Vertex]) -> Leaf {
+        Leaf { edges: self.relabelled(order), order: order.to_vec() }
+    }
+
+    fn first_leaf(&mut self, mut partition: Partition) -> Leaf {
         while let Some(cell) = self.open_cell(&partition) {
             partition = self.individualised(&partition, cell.clone(), cell.start);
         }
-        self.relabelled(&partition.order)
+        self.leaf(&partition.order)
     }
 
-    /// Two children that have a leaf in common are mapped to each other by an automorphism, so only
-    /// one of them is searched.
-    fn best_below(&mut self, partition: &Partition) -> Best {
+    /// Two children that relabel the edges alike are mapped to each other by an automorphism, so
+    /// only one of them is searched. Each automorphism that is found spares further children.
+    fn search(&mut self, partition: &Partition) -> Subtree {
+        let mut orbits = UnionFind::new(partition.order.len());
         let Some(cell) = self.open_cell(partition) else {
             let factorials =
                 partition.cells().map(|it| it.len() as u32).filter(|&it| it > 1).collect();
-            let automorphisms = Automorphisms { factorials, factors: Vec::new() };
-            return Best {
-                edges: self.relabelled(&partition.order),
-                order: partition.order.clone(),
-                automorphisms,
-            };
+            let (automorphisms, leaf) =
+                (Automorphisms { factorials, factors: Vec::new() }, self.leaf(&partition.order));
+            return Subtree { first: leaf.clone(), best: leaf, automorphisms, orbits };
         };
-        // For each kind of child: a leaf, its best leaf, and how many vertices give such a child.
-        let mut kinds = Vec::<(Vec<Edge>, Best, u32)>::new();
-        let twins: Vec<_> =
-            partition.order[cell.clone()].iter().map(|&it| self.twin[it as usize]).collect();
-        for (at, twin) in twins.iter().enumerate().filter(|(at, twin)| !twins[..*at].contains(twin))
-        {
-            let alike = twins.iter().filter(|&it| it == twin).count() as u32;
+        let vertices = &partition.order[cell.clone()];
+        // For each kind of child: its vertex, its own order as a guess at a leaf, and its subtree.
+        let mut kinds = Vec::<(Vertex, Leaf, Subtree)>::new();
+        for (at, &vertex) in vertices.iter().enumerate() {
+            let twin = vertices[..at]
+                .iter()
+                .find(|&&it| self.twin[it as usize] == self.twin[vertex as usize]);
+            twin.into_iter().for_each(|&twin| _ = orbits.union(twin, vertex));
+            if kinds.iter().any(|kind| orbits.equiv(kind.0, vertex)) {
+                continue;
+            }
             let child = self.individualised(partition, cell.clone(), cell.start + at);
-            let leaf = self.first_leaf(child.clone());
-            match kinds.iter_mut().find(|kind| kind.0 == leaf) {
-                Some(kind) => kind.2 += alike,
-                None => kinds.push((leaf, with_stack(|| self.best_below(&child)), alike)),
+            let guess = self.leaf(&child.order);
+            if kinds.iter().any(|kind| guess.joins(&kind.1, &mut orbits)) {
+                continue;
+            }
+            let first = (!kinds.is_empty()).then(|| self.first_leaf(child.clone()));
+            if first.is_some_and(|first| {
+                kinds.iter().any(|kind| first.joins(&kind.2.first, &mut orbits))
+            }) {
+                continue;
+            }
+            let subtree = with_stack(|| self.search(&child));
+            if !kinds.iter().any(|kind| subtree.best.joins(&kind.2.best, &mut orbits)) {
+                partition
+                    .order
+                    .iter()
+                    .for_each(|&it| _ = orbits.union(it, subtree.orbits.find(it)));
+                kinds.push((vertex, guess, subtree));
             }
         }
-        kinds.sort_by(|a, b| a.1.edges.cmp(&b.1.edges));
-        let orbit = kinds
+        let first = kinds[0].2.first.clone();
+        let (vertex, _, mut least) = kinds
+            .into_iter()
+            .min_by(|a, b| a.2.best.edges.cmp(&b.2.best.edges))
+            .expect("a cell has vertices");
+        least
+            .automorphisms
+            .factors
+            .push(vertices.iter().filter(|&&it| orbits.equiv(it, vertex)).count() as u32);
+        Subtree { first, orbits, ..least }
+    }
+}
+
+impl Leaf {
+    /// If both give the same edges, joins the orbits by the automorphism from one to the other.
+    fn joins(&self, other: &Self, orbits: &mut UnionFind<Vertex>) -> bool {
+        let is_alike = self.edges == other.edges;
+        self.order
             .iter()
-            .take_while(|kind| kind.1.edges == kinds[0].1.edges)
-            .map(|kind| kind.2)
-            .sum();
-        let mut best = kinds.swap_remove(0).1;
-        best.automorphisms.factors.push(orbit);
-        best
+            .zip(&other.order)
+            .filter(|_| is_alike)
+            .for_each(|(&a, &b)| _ = orbits.union(a, b));
+        is_alike
     }
 }
