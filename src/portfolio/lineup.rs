@@ -8,20 +8,22 @@ use crate::base::error::Result;
 use crate::base::meter::Meter;
 use crate::base::scheduler::Entrant;
 use crate::base::settings::EngineChoice;
-use crate::base::tuning::linear::Linear;
+use crate::base::tuning::Tuning;
 use crate::engine::explicit::{Census, Local, Pumps, Reachability, States};
 use crate::engine::linear::StateEquation;
 use crate::engine::symbolic::Saturation;
 use crate::net::Net;
-use crate::question::{Agenda, Engine, Need, Question};
+use crate::question::{Agenda, Engine, Need, Open, Question};
 
-pub struct Contestant<'a> {
-    pub engine: &'a dyn Engine,
-    pub entrant: Entrant,
+struct Contestant<'a> {
+    engine: &'a dyn Engine,
+    entrant: Entrant,
 }
 
 pub struct Lineup<'a> {
-    pub contestants: Vec<Contestant<'a>>,
+    contestants: Vec<Contestant<'a>>,
+    promotion: Promotion,
+    promotion_at: u64,
 }
 
 impl<'a> Lineup<'a> {
@@ -40,48 +42,90 @@ impl<'a> Lineup<'a> {
     }
 
     pub fn new(agenda: &Agenda, saturation: &'a Saturation, derives: bool) -> Self {
-        let (choice, tuning) = (agenda.settings.engine, &agenda.settings.tuning);
-        let handicap = tuning.first_turn.saturating_mul(tuning.portfolio.head_start_turns);
-        // Code must be run before it can be saturated, so the first markings are simply listed.
-        let is_code = agenda.net.code.is_some();
-        let entrant = if is_code {
-            Entrant { handicap, share: tuning.lowering.share }
-        } else {
-            Entrant::EQUAL
+        let tuning = &agenda.settings.tuning;
+        // Code must be run before it can be saturated, so its first markings are simply listed.
+        let entrant = match agenda.net.code {
+            Some(_) => Entrant { handicap: head_start(tuning), share: tuning.lowering.share },
+            None => Entrant::EQUAL,
         };
         let mut contestants = vec![Contestant { engine: saturation, entrant }];
-        let mut enter = |chosen: bool, engine: &'a dyn Engine, share: f64, handicap: u64| {
-            let entrant = Entrant { handicap, share };
-            contestants.extend(chosen.then_some(Contestant { engine, entrant }));
-        };
-        let (shares, searches) = (tuning.portfolio, choice.includes(EngineChoice::Search));
-        // Where the whole state space is needed anyway, little else can save time.
-        let is_count =
-            |question: &Question| matches!(question, Question::Deadlocks | Question::Firings);
-        let counts =
-            agenda.open().iter().any(|it| it.need == Need::Required && is_count(&it.question));
-        let share = |usual: f64| if counts { shares.counting_share } else { usual };
-        // Without it, saturation alone would run on an unbounded net until memory ends.
-        enter(choice != EngineChoice::Linear, &Pumps, shares.pump_share, handicap);
-        let part = if derives { 1.0 } else { tuning.linear.derived_search };
-        enter(searches, &Reachability, part * share(shares.search_share), handicap);
-        enter(searches, &Local(States::Markings), part * share(shares.local_share), handicap);
-        let delay = tuning.first_turn.saturating_mul(tuning.search.counting_delay_turns);
-        enter(searches && !is_code, &Census(States::Markings), shares.counting_share, delay);
-        enter(searches && is_code, &Census(States::Markings), 1.0, 0);
-        let has_orbits = derives && choice.includes(EngineChoice::Symmetry);
-        enter(has_orbits, &Census(States::Orbits), shares.symmetry_share, delay / 8);
-        enter(has_orbits, &Local(States::Orbits), share(shares.symmetry_share), delay / 8);
-        enter(
+        let is_required =
+            |open: &Open| open.need == Need::Required && matches!(open.question, Question::Size);
+        let waits = agenda.net.code.is_none() && agenda.open().iter().any(is_required);
+        let mut promotions = Vec::new();
+        for (mut contestant, early) in others(agenda, derives) {
+            if waits {
+                promotions.push((contestants.len(), contestant.entrant.share));
+                contestant.entrant.share = contestant.entrant.share.min(early);
+            }
+            contestants.push(contestant);
+        }
+        let handicap = tuning.first_turn.saturating_mul(tuning.portfolio.favoured_turns);
+        Self { contestants, promotion: Promotion(promotions), promotion_at: handicap }
+    }
+
+    /// The promotion is the last contestant.
+    pub fn entrants(&self) -> Vec<Entrant> {
+        let promotion = Entrant { handicap: self.promotion_at, share: 1.0 };
+        self.contestants.iter().map(|it| it.entrant).chain([promotion]).collect()
+    }
+
+    pub fn engine(&self, index: usize) -> &dyn Engine {
+        self.contestants.get(index).map_or(&self.promotion, |contestant| contestant.engine)
+    }
+}
+
+/// Where a count is waited for, no verdict ends the run sooner, so the others begin with little.
+/// If saturation turns out not to be quick, this gives each its usual share.
+struct Promotion(Vec<(usize, f64)>);
+
+impl Engine for Promotion {
+    fn work(&self, agenda: &Agenda, _: Meter) -> Result<()> {
+        self.0.iter().for_each(|&(contestant, share)| agenda.set_share(contestant, share));
+        Ok(())
+    }
+}
+
+fn head_start(tuning: &Tuning) -> u64 {
+    tuning.first_turn.saturating_mul(tuning.portfolio.head_start_turns)
+}
+
+/// The chosen engines beside saturation, each with the most that it gets before the promotion.
+fn others(agenda: &Agenda, derives: bool) -> Vec<(Contestant<'static>, f64)> {
+    let (choice, tuning, net) = (agenda.settings.engine, &agenda.settings.tuning, agenda.net);
+    let (shares, start) = (tuning.portfolio, head_start(tuning));
+    let delay = tuning.first_turn.saturating_mul(tuning.search.counting_delay_turns);
+    // Where only figures are asked, little can help but another way of counting.
+    let usual =
+        |share: f64| if agenda.settings.counts_only { shares.counting_share } else { share };
+    let searching =
+        |share: f64| usual(share) * if derives { 1.0 } else { tuning.linear.derived_search };
+    let derived =
+        if net.scan.is_some() { tuning.linear.sliced_share } else { tuning.linear.derived_share };
+    let (census, census_start) =
+        if net.code.is_some() { (1.0, 0) } else { (shares.counting_share, delay) };
+    let searches = choice.includes(EngineChoice::Search);
+    let has_orbits = derives && choice.includes(EngineChoice::Symmetry);
+    let (early, early_orbits) = (shares.early_share, 4.0 * shares.early_share);
+    let table: [(bool, &'static dyn Engine, f64, f64, u64); 8] = [
+        // Without it, an engine alone would run on an unbounded net until memory ends.
+        (choice != EngineChoice::Linear, &Pumps, shares.pump_share, shares.pump_share, start),
+        (searches, &Reachability, searching(shares.search_share), early, start),
+        (searches, &Local(States::Markings), searching(shares.local_share), early, start),
+        (searches, &Census(States::Markings), census, early, census_start),
+        (has_orbits, &Census(States::Orbits), shares.symmetry_share, early_orbits, delay / 8),
+        (has_orbits, &Local(States::Orbits), usual(shares.symmetry_share), early, delay / 8),
+        (
             choice.includes(EngineChoice::Linear),
             &StateEquation,
-            share(tuning.linear.share),
-            handicap,
-        );
-        let derives = derives && choice == EngineChoice::Auto;
-        let Linear { derived_share, sliced_share, .. } = tuning.linear;
-        let usual = if agenda.net.scan.is_some() { sliced_share } else { derived_share };
-        enter(derives, &DerivedNets, share(usual), handicap);
-        Self { contestants }
-    }
+            usual(tuning.linear.share),
+            early,
+            start,
+        ),
+        (derives && choice == EngineChoice::Auto, &DerivedNets, usual(derived), early, start),
+    ];
+    let contestant = |(_, engine, share, early, handicap)| {
+        (Contestant { engine, entrant: Entrant { handicap, share } }, early)
+    };
+    table.into_iter().filter(|row| row.0).map(contestant).collect()
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 #[cfg(test)]
 pub use self::derived::DerivedNets;
-use self::lineup::{Contestant, Lineup};
+use self::lineup::Lineup;
 use crate::base::budget::Stop;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::meter::Meter;
@@ -70,9 +70,8 @@ impl<'a> Portfolio<'a> {
         let lineup = Lineup::new(&agenda, &self.saturation, self.derives);
         let failure = Mutex::new(None::<Error>);
         let attempt = |index: usize, meter: Meter| {
-            let Contestant { engine, .. } = &lineup.contestants[index];
             let seat = meter.clone();
-            let Err(error) = engine.work(&agenda, meter) else { return Ok(None) };
+            let Err(error) = lineup.engine(index).work(&agenda, meter) else { return Ok(None) };
             if seat.is_dismissed() {
                 return Ok(None);
             }
@@ -86,8 +85,7 @@ impl<'a> Portfolio<'a> {
             }
             Ok::<_, Stop>((!lacks_room).then_some(()))
         };
-        let entrants: Vec<_> = lineup.contestants.iter().map(|it| it.entrant).collect();
-        let ended = meter.race(self.settings, &entrants, attempt);
+        let ended = meter.race(self.settings, &lineup.entrants(), attempt);
         drop(lineup);
         self.saturation.take_turns_of(meter);
         let failure = failure.into_inner().unwrap_or_else(PoisonError::into_inner);

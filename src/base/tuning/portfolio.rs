@@ -16,6 +16,11 @@ section! {
         subformulas: usize = 256, tried [0, 4];
         /// The first turns that saturation has to itself, so that an easy net pays for no other engine.
         head_start_turns: u64 = 1, tried [0, 100];
+        /// While a count is waited for, saturation is favoured for so many first turns: about three
+        /// seconds, in which it builds most of the state spaces that it builds at all.
+        favoured_turns: u64 = 256, tried [0];
+        /// The share of each other engine until then.
+        early_share: f64 = 0.025, tried [1.0];
         /// The share of an engine that can only help towards a count, against saturation's 1.
         /// Saturation wins nearly all such races.
         counting_share: f64 = 0.08, tried [1.0];
