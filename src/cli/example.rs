@@ -72,8 +72,12 @@ impl Example {
         let listed =
             examples.iter().map(|(name, files)| (name, Vec::from_iter(files.keys().copied())));
         if self.json {
-            let entries: Vec<_> =
-                listed.map(|(name, files)| json!({"name": name, "files": files})).collect();
+            let entry = |(name, files): (_, Vec<&str>)| {
+                let (ltl, files): (Vec<&str>, Vec<_>) =
+                    files.iter().partition(|it| it.ends_with(".ltl"));
+                json!({"name": name, "files": files, "ltl_files": ltl})
+            };
+            let entries: Vec<_> = listed.map(entry).collect();
             console::print_plain(|out| write_json_list(out, "examples", &entries));
             return Ok(Status::Success);
         }

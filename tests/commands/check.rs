@@ -74,6 +74,7 @@ fn the_standard_report_sees_inside_a_scan() {
     assert_eq!(result["dead_transitions"], json!([]));
     let dying = result["dying_transitions"].as_array().unwrap();
     assert!(dying.len() == 1 && dying[0].as_str().unwrap().contains("count"), "{dying:?}");
+    assert!(result["properties"][2]["trace"]["scans"].is_u64(), "{result}");
 }
 
 #[test]

@@ -32,3 +32,11 @@ fn the_suggested_command_works_and_the_folder_is_never_overwritten() {
     assert_eq!(desk.read("philosophers/philosophers.ctl"), "mine");
     assert!(desk.run(2, "example ../nets").1.contains("philosophers"));
 }
+
+#[test]
+fn an_examples_ltl_file_is_written_and_listed_apart() {
+    let desk = Desk::new();
+    let listed = desk.json(0, "example mutex")["examples"][0].take();
+    assert_eq!(listed["files"].to_string(), r#"["mutex.ctl","mutex.pnml"]"#);
+    assert!(listed["ltl_files"][0] == "mutex.ltl" && desk.path("mutex/mutex.ltl").exists());
+}

@@ -63,7 +63,12 @@ impl Liveness {
         let net = &checker.space().net().clone();
         let found = self.dying.iter().find(|found| found.0 == id).and_then(|found| found.1);
         let Some(end) = found.filter(|_| checker.space().has_compound_steps()) else {
-            return self.seeing_all(checker)?.explain(&standard::live(net, id));
+            let mut explanation = self.seeing_all(checker)?.explain(&standard::live(net, id))?;
+            // That checker knows no scan cycle, so it has not counted the scans.
+            if let (Explanation::Run(run), Some(_)) = (&mut explanation, &net.scan) {
+                run.scans = Some(run.completed_scans(net));
+            }
+            return Ok(explanation);
         };
         let shows = format!("from here, {} can never fire again", net.transitions[id].name);
         let steps = self.descent.steps[..end].to_vec();

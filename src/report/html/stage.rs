@@ -157,7 +157,10 @@ impl<'a> Stage<'a> {
                         r#"<span class="faint hint">Click a green transition to fire it.</span>"#
                     )?;
                 }
-                writeln!(f, r#"{ZOOM_BUTTONS}</div><div id="picture" class="paper">{picture}"#)?;
+                // A controller is drawn as one long strip, which is read by scrolling.
+                let strip = if self.net.scan.is_some() { " strip" } else { "" };
+                write!(f, r#"{ZOOM_BUTTONS}</div><div id="picture" class="paper{strip}">"#)?;
+                writeln!(f, "{picture}")?;
             }
             Err(cause) => {
                 write!(f, r#"<span class="faint">This is a table, since {cause}.</span>"#)?;

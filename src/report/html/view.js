@@ -4,6 +4,7 @@
 
 const MOST_FITTED_ZOOM = 1.25;
 const MOST_ZOOM = 4;
+const SCROLL_BAR = 18;
 
 const byId = (id) => document.getElementById(id);
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
@@ -43,7 +44,9 @@ function setUpZoom(svg) {
   const paper = svg.parentElement;
   let [zoom, fitted] = [1, true];
   const apply = () => {
-    const room = [paper.offsetWidth - 2, parseFloat(getComputedStyle(paper).maxHeight) - 2];
+    const room = paper.classList.contains("strip")
+      ? [paper.offsetWidth - SCROLL_BAR, Infinity]
+      : [paper.offsetWidth - 2, parseFloat(getComputedStyle(paper).maxHeight) - 2];
     // A diagram is read from top to bottom, so only its width has to fit.
     if ("tall" in svg.dataset) room[1] = Infinity;
     if (fitted && room[0] > 0) zoom = Math.min(MOST_FITTED_ZOOM, room[0] / width, room[1] / height);
