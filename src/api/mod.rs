@@ -21,8 +21,8 @@ mod property;
 mod report;
 mod simulate;
 mod space;
-#[cfg(feature = "cli")]
 mod step_times;
+#[cfg(feature = "cli")]
 pub mod support;
 mod trace;
 mod verdict;

@@ -22,6 +22,8 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// Where a workflow is meant to end, if the file says so.
     pub final_markings: Vec<Marking>,
+    /// Of a net with code, in its own language.
+    pub declarations: Vec<String>,
     pub shared_names: SharedNames,
     pub assumptions: Vec<Assumption>,
     /// The net's own file first.
@@ -142,8 +144,16 @@ impl Model {
 }
 
 impl From<pnml::Reading> for Model {
-    fn from(pnml::Reading { net, editor, warnings, final_markings }: pnml::Reading) -> Self {
-        Self { net: Arc::new(net), editor, warnings, final_markings, ..Self::default() }
+    fn from(reading: pnml::Reading) -> Self {
+        let pnml::Reading { net, editor, warnings, final_markings, declarations } = reading;
+        Self {
+            net: Arc::new(net),
+            editor,
+            warnings,
+            final_markings,
+            declarations,
+            ..Self::default()
+        }
     }
 }
 

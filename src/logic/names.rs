@@ -239,7 +239,7 @@ impl<'a> Directory<'a> {
 }
 
 /// The name that a node shared with others, before its id was put behind it.
-fn shared_name<'a>([id, name]: [&'a str; 2]) -> Option<&'a str> {
+fn shared_name([id, name]: [&str; 2]) -> Option<&str> {
     name.strip_suffix(')')?.strip_suffix(id)?.strip_suffix(" (")
 }
 

@@ -128,3 +128,11 @@ fn no_output_is_lost_or_destroys_a_source() {
     assert_eq!(desk.read("pump.ctl"), "quiet: AG !pump");
     assert!(!desk.path("out").exists() && !desk.path("-").exists());
 }
+
+#[test]
+fn a_net_with_code_shows_its_declarations_as_written() {
+    let desk = Desk::new();
+    desk.put("net.cpn", include_str!("../../nets/alternating-bit.cpn"));
+    desk.run(0, "check net.cpn --ctl true --quick --report page.html");
+    assert!(desk.read("page.html").contains("colset FRAMES = list FRAME;"));
+}

@@ -29,12 +29,8 @@ pub fn compile(
     };
     let mut around = Surroundings::new(&read_file, settings, budget);
     let mut compiler = Compiler::with_library();
-    let mut pending: Vec<_> = cpnet.child("globbox").into_iter().collect();
-    while let Some(element) = pending.pop() {
-        match element.tag() {
-            "globbox" | "block" => pending.extend(element.elements().rev()),
-            _ => compiler.declare(&spelled(element), &mut around)?,
-        }
+    for declaration in listed(cpnet) {
+        compiler.declare(&declaration, &mut around)?;
     }
     if let Some((name, _)) = settings.iter().find(|setting| !around.settable.contains(&setting.0)) {
         let near = nearest(name, around.settable.iter().map(|name| &**name));
@@ -42,6 +38,18 @@ pub fn compile(
         return Err(Error::input(format!("--set: {} has no `val {name}`{hint}", file.source.name)));
     }
     Ok((compiler, around.warnings))
+}
+
+/// Each declaration as ML, out of its blocks.
+pub fn listed(cpnet: Element) -> Vec<String> {
+    let (mut pending, mut all) = (Vec::from_iter(cpnet.child("globbox")), Vec::new());
+    while let Some(element) = pending.pop() {
+        match element.tag() {
+            "globbox" | "block" => pending.extend(element.elements().rev()),
+            _ => all.extend(Some(spelled(element)).filter(|text| !text.is_empty())),
+        }
+    }
+    all
 }
 
 /// Blank for what is no declaration.

@@ -65,5 +65,6 @@ pub fn read(
     if net.places.iter().all(|place| place.initial.is_empty()) {
         warnings.push("the net has no tokens in its initial marking".into());
     }
-    Ok(Reading { net, editor: Some("CPN Tools"), warnings, ..Reading::default() })
+    let declarations = declarations::listed(cpnet);
+    Ok(Reading { net, editor: Some("CPN Tools"), warnings, declarations, ..Reading::default() })
 }

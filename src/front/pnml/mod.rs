@@ -32,6 +32,8 @@ pub struct Reading {
     pub warnings: Vec<String>,
     /// Where a workflow is meant to end, if the file says so.
     pub final_markings: Vec<Marking>,
+    /// Of a net with code, in its own language.
+    pub declarations: Vec<String>,
 }
 
 #[cfg(test)]
@@ -50,7 +52,13 @@ pub fn read_chosen(source: &Source, chosen: Option<&str>, budget: &Budget) -> Re
             draft.warn("the net has no tokens in its initial marking");
         }
         let final_markings = finals::read(&mut draft, &net);
-        Ok(Reading { net, editor, warnings: draft.warnings, final_markings })
+        Ok(Reading {
+            net,
+            editor,
+            warnings: draft.warnings,
+            final_markings,
+            declarations: Vec::new(),
+        })
     };
     read().map_err(|refusal: xml::Refusal| refusal.into_error(source, &document))
 }

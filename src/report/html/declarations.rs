@@ -10,8 +10,15 @@ use crate::report::wording::{counted, listed_up_to};
 /// A set lists so many of its colours and of its variables.
 const LISTED: usize = 24;
 
-/// Nothing for a place/transition net.
-pub fn section(f: &mut Formatter, net: &Net) -> fmt::Result {
+/// Nothing for a place/transition net. A net with code has its declarations as they were `written`.
+pub fn section(f: &mut Formatter, net: &Net, written: &[String]) -> fmt::Result {
+    if !written.is_empty() {
+        write!(f, r#"<section id="declarations"><h2>Declarations</h2><pre><code>"#)?;
+        for line in written.iter().flat_map(|declaration| declaration.lines()) {
+            writeln!(f, "{}", Markup(&line.replace('\t', "    ")))?;
+        }
+        return writeln!(f, "</code></pre></section>");
+    }
     let mut variables = BTreeMap::<SortId, BTreeSet<&str>>::new();
     for variable in net.transitions.iter().flat_map(|transition| &transition.variables) {
         variables.entry(variable.sort).or_default().insert(&variable.name);
@@ -26,8 +33,8 @@ pub fn section(f: &mut Formatter, net: &Net) -> fmt::Result {
     writeln!(f, "<thead><tr><th>Set</th><th>Colours</th><th>Variables</th></tr></thead>")?;
     for (id, sort) in sorts {
         let names = variables.get(&id).map_or(String::new(), |it| listed_up_to(LISTED, it.iter()));
-        let [name, colours, names] = [&sort.name, &definition(net, id), &names].map(String::clone);
-        write!(f, "<tr><th>{}</th><td><code>{}</code></td>", Markup(&name), Markup(&colours))?;
+        let (name, colours) = (&sort.name, definition(net, id));
+        write!(f, "<tr><th>{}</th><td><code>{}</code></td>", Markup(name), Markup(&colours))?;
         writeln!(f, "<td><code>{}</code></td></tr>", Markup(&names))?;
     }
     writeln!(f, "</table></section>")

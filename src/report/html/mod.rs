@@ -63,7 +63,7 @@ impl Display for Page<'_> {
         verdicts::table(f, outcome, self.runs)?;
         write!(f, "{}", self.stage)?;
         if outcome.model.program.is_none() {
-            declarations::section(f, &outcome.net)?;
+            declarations::section(f, &outcome.net, &outcome.model.declarations)?;
         }
         writeln!(f, "<script>\n{}</script>\n</body>\n</html>", SCRIPTS.join("\n"))
     }
