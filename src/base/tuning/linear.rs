@@ -8,10 +8,10 @@ section! {
         /// The share of all derived nets together.
         derived_share: f64 = 0.7, tried [0.05, 4.0];
         /// The same with a scan cycle, where a slice is mostly far smaller than the program.
-        sliced_share: f64 = 3.0, tried [0.05];
+        sliced_share: f64 = 8.0, tried [0.05];
         /// On a derived net, searches get this part of their usual share. They are already at work on
         /// the whole net, and gain less from a smaller one than saturation does.
-        derived_search: f64 = 0.15, tried [1.0];
+        derived_search: f64 = 0.1, tried [1.0];
         /// By the last round a search may take some hundred thousand linear programs.
         rounds: u32 = 7, tried [2, 3];
         /// The linear programs of one search in the first round. Most proofs need under five.

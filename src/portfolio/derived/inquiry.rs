@@ -5,10 +5,11 @@ use std::sync::Arc;
 use crate::base::error::{Error, Result};
 use crate::base::meter::Meter;
 use crate::base::settings::Settings;
-use crate::logic::{Explanation, Formula, Logic, Paths, Property, Valuation};
+use crate::engine::symbolic::Diagram;
+use crate::logic::{Explanation, Formula, Paths, Property, Valuation};
 use crate::net::{BindingSearch, Ending, Net, Trace};
 use crate::portfolio::Portfolio;
-use crate::question::{Answer, Need, Question};
+use crate::question::{Answer, Need, Open, Question};
 use crate::structure::pass::{Pass, Rewriter, Support};
 
 /// The formulas of a question.
@@ -44,14 +45,33 @@ pub fn rewritten(question: &Question, pass: &dyn Pass) -> Option<Question> {
     })
 }
 
+/// How much a run behind an answer is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Run {
+    No,
+    /// If it costs next to nothing.
+    Cheap,
+    Yes,
+}
+
+/// The steps that saturation may spend on a cheap run.
+const CHEAP_STEPS: u64 = 1 << 17;
+
+impl From<&Open> for Run {
+    fn from(open: &Open) -> Self {
+        if open.wants_run { Self::Yes } else { Self::No }
+    }
+}
+
 /// Runs all the engines on the net. The run, if one is wanted and found, is one of that net.
 pub fn ask(
     net: &Arc<Net>,
     question: &Question,
-    wants_run: bool,
+    run: Run,
     settings: &Settings,
     meter: &mut Meter,
 ) -> Result<Answer> {
+    let wants_run = run != Run::No;
     let mut portfolio = Portfolio { derives: false, ..Portfolio::new(net, settings) };
     let mut ledger = portfolio.ledger();
     let (id, mut heard) = (ledger.pose(question.clone(), Need::Required, wants_run), None);
@@ -61,19 +81,38 @@ pub fn ask(
         }
     })?;
     let mut answer = heard.ok_or_else(|| Error::internal("a settled question has no answer"))?;
-    let property = match question {
-        Question::Holds(property) if property.logic == Logic::Ctl => property.clone(),
-        Question::Reachable(goal) if answer.is_true() => {
-            Property::new("", Formula::Finally(Paths::Some, goal.clone()))
+    if let Some(diagram) = portfolio.diagram().filter(|_| wants_run && answer.run.is_none()) {
+        if run == Run::Cheap {
+            diagram.checker.meter().allow(CHEAP_STEPS);
+            answer.run = explain(diagram, question, answer.is_true()).unwrap_or(None);
+        } else {
+            answer.run = explain(diagram, question, answer.is_true())?;
         }
-        _ => return Ok(answer),
-    };
-    if let Some(diagram) = portfolio.diagram().filter(|_| wants_run && answer.run.is_none())
-        && let Explanation::Run(run) = diagram.explain(&property)?
-    {
-        answer.run = Some(run);
     }
     Ok(answer)
+}
+
+/// The run behind an answer that saturation gave, if a single run shows it.
+fn explain(diagram: &mut Diagram, question: &Question, holds: bool) -> Result<Option<Trace>> {
+    let property = match question {
+        Question::Holds(property) => property.clone(),
+        Question::Reachable(goal) if holds => {
+            // A slice's faults are the transitions that it was made for, which fire inside a scan.
+            if let Err(fault) = diagram.checker.space().rule_out_faults() {
+                let Some(Trace { steps, .. }) = fault.trace() else { return Err(fault) };
+                return Ok(Some(Trace {
+                    steps: steps[..steps.len() - 1].into(),
+                    ..Trace::default()
+                }));
+            }
+            Property::new("", Formula::Finally(Paths::Some, goal.clone()))
+        }
+        _ => return Ok(None),
+    };
+    Ok(match diagram.explain(&property)? {
+        Explanation::Run(run) => Some(run),
+        Explanation::NoSingleRun => None,
+    })
 }
 
 /// The lifted run, if the plain firing rule accepts it and it still shows what it should.
@@ -85,8 +124,7 @@ pub fn replayed(
 ) -> Result<Option<Trace>> {
     meter.spend(4 * run.steps.len())?;
     run.shortest = false;
-    let replay = |run: &Trace| run.replay(net, |_, _| {});
-    let last = match (replay(&run), run.ending) {
+    let last = match (run.verify(net), run.ending) {
         (Ok(last), _) => last,
         // A place that was left out may grow in a loop, or shrink in a pump.
         (Err(_), Ending::Loop(_) | Ending::Pump(_)) => return Ok(None),

@@ -30,6 +30,11 @@ trait Derivation: Sync {
     /// Does the work that all jobs share, before a race of so many steps.
     fn prepare(&mut self, steps: u64, meter: &mut Meter) -> Result<Prospect, Stop>;
 
+    /// Whether a job has found something that makes the nets of the others smaller.
+    fn has_news(&self) -> bool {
+        false
+    }
+
     /// Tries the way with this index, below [`WAYS`], and enters what it finds.
     fn attempt(&self, open: &Open, way: usize, meter: &mut Meter) -> Result<()>;
 }
@@ -91,7 +96,7 @@ fn supervise(agenda: &Agenda, derivation: &mut dyn Derivation, meter: &mut Meter
         if !needs_more {
             // A program's formulas seldom get simpler, and its slices are worth finishing.
             let is_all = agenda.net.scan.is_some() && jobs.len() < tuning.jobs;
-            let patience = if is_all && prospect == Prospect::Same { GROWTH * GROWTH } else { 1 };
+            let patience = if is_all && prospect == Prospect::Same { GROWTH.pow(4) } else { 1 };
             race(agenda, derivation, &jobs, steps.saturating_mul(patience), meter)?;
         } else if prospect == Prospect::Same {
             agenda.wait(meter, version)?;
@@ -125,6 +130,10 @@ fn race(
             .spend(1)
             .map_err(Error::from)
             .and_then(|()| derivation.attempt(open, *way, &mut meter));
+        // A job is dismissed by its own answer too, so this comes first.
+        if derivation.has_news() {
+            race.call_off();
+        }
         if meter.is_dismissed() {
             return Ok(None);
         }

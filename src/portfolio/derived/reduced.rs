@@ -61,7 +61,7 @@ impl Derivation for Reduced<'_, '_> {
             return Ok(());
         };
         let Answer { value, mut run, .. } =
-            inquiry::ask(reduction.net(), &question, open.wants_run, settings, meter)?;
+            inquiry::ask(reduction.net(), &question, open.into(), settings, meter)?;
         let passes = [(&reduction as &dyn Pass, net)].into_iter();
         for (pass, first) in passes.chain(unfolding.map(|it| (it as &dyn Pass, *whole))) {
             run = run.map(|run| pass.lift(first, &run, meter)).transpose()?.flatten();

@@ -7,6 +7,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::inquiry::Run;
 use super::{Derivation, Prospect, inquiry};
 use crate::base::budget::Stop;
 use crate::base::error::Result;
@@ -22,7 +23,7 @@ pub struct Sliced<'a, 'b> {
     program: &'a Program<'a>,
     /// For each transition, whether it is proved never to fire. A fault that is leaves exact slices.
     dead: Mutex<Vec<bool>>,
-    /// As many were dead when the jobs were last planned.
+    /// So many faults were dead when the jobs were last planned.
     planned_with: usize,
 }
 
@@ -46,6 +47,11 @@ impl<'a, 'b> Sliced<'a, 'b> {
         self.dead.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn dead_faults(&self) -> usize {
+        let (dead, scan) = (self.dead(), &self.agenda.net.scan);
+        scan.iter().flat_map(|scan| &scan.faults).filter(|fault| dead[fault.transition]).count()
+    }
+
     fn pays(&self, slice: &Slice) -> bool {
         let percent = self.agenda.settings.tuning.linear.reduced_percent;
         100 * slice.net().places.len() <= percent * self.agenda.net.places.len()
@@ -61,7 +67,7 @@ impl<'a, 'b> Sliced<'a, 'b> {
         let question = inquiry::rewritten(&open.question, &slice).filter(|_| self.pays(&slice));
         let Some(question) = question else { return Ok(()) };
         let mut answer =
-            inquiry::ask(slice.net(), &question, open.wants_run, self.agenda.settings, meter)?;
+            inquiry::ask(slice.net(), &question, open.into(), self.agenda.settings, meter)?;
         answer.run = self.lifted(&slice, &open.question, answer.run, meter)?;
         self.answer(open, answer);
         Ok(())
@@ -89,15 +95,13 @@ impl<'a, 'b> Sliced<'a, 'b> {
     ) -> Result<Verdict> {
         let question = inquiry::rewritten(goal, slice).filter(|_| self.pays(slice));
         let Some(question) = question else { return Ok(Verdict::Unknown) };
-        let answer =
-            inquiry::ask(slice.net(), &question, slice.is_closed(), self.agenda.settings, meter)?;
-        Ok(match (answer.is_true(), slice.is_closed()) {
-            (false, _) => Verdict::Never,
-            (true, false) => Verdict::Spurious,
-            (true, true) => self
-                .lifted(slice, &open.question, answer.run, meter)?
-                .map_or(Verdict::Unknown, Verdict::Reached),
-        })
+        let run = if slice.is_closed() { Run::Yes } else { Run::Cheap };
+        let answer = inquiry::ask(slice.net(), &question, run, self.agenda.settings, meter)?;
+        if !answer.is_true() {
+            return Ok(Verdict::Never);
+        }
+        let failed = if slice.is_closed() { Verdict::Unknown } else { Verdict::Spurious };
+        Ok(self.lifted(slice, &open.question, answer.run, meter)?.map_or(failed, Verdict::Reached))
     }
 
     /// For a goal that only compares tokens.
@@ -166,11 +170,13 @@ fn depths() -> impl Iterator<Item = usize> {
 
 impl Derivation for Sliced<'_, '_> {
     fn prepare(&mut self, _: u64, _: &mut Meter) -> Result<Prospect, Stop> {
-        let dead = self.dead().clone();
-        let faults = self.agenda.net.scan.iter().flat_map(|scan| &scan.faults);
-        let count = faults.filter(|fault| dead[fault.transition]).count();
-        let fewer_faults = std::mem::replace(&mut self.planned_with, count) < count;
-        Ok(if fewer_faults { Prospect::Better } else { Prospect::Same })
+        let prospect = if self.has_news() { Prospect::Better } else { Prospect::Same };
+        self.planned_with = self.dead_faults();
+        Ok(prospect)
+    }
+
+    fn has_news(&self) -> bool {
+        self.planned_with < self.dead_faults()
     }
 
     fn attempt(&self, open: &Open, way: usize, meter: &mut Meter) -> Result<()> {
@@ -180,7 +186,10 @@ impl Derivation for Sliced<'_, '_> {
         {
             return if way == 0 { self.one_by_one(open, transitions, meter) } else { Ok(()) };
         }
+        let mut control = self.agenda.net.scan.iter().flat_map(|scan| &scan.control);
         match (&open.question, way) {
+            // A maximum also looks inside a scan, where a slice leaves out moves of the control token.
+            (Question::Maximum(_), _) if control.any(|&place| support.places[place]) => Ok(()),
             (_, 0) => self.exactly(open, &support, meter),
             (Question::Reachable(_), _) if !support.transitions.contains(&true) => {
                 self.widen(open, &support, meter)

@@ -13,6 +13,9 @@ use crate::structure::pass::with_steps;
 /// A loop of the slice is repeated until the whole net has one too, for at most so many steps.
 const MAX_LOOP_STEPS: usize = 1 << 20;
 
+/// The inputs of a slice with free variables are tried for at most so many steps of the whole net.
+const MAX_TRIED_STEPS: usize = 1 << 17;
+
 struct Player<'a> {
     slice: &'a Slice<'a>,
     /// For each place that is a variable.
@@ -27,15 +30,16 @@ pub fn lift(slice: &Slice, trace: &Trace, meter: &mut Meter) -> Result<Option<Tr
     let first = |place: &Place| place.initial.entries().first().map_or(0, |it| it.0);
     let values = slice.program.net.places.iter().map(first).collect();
     let mut player = Player { slice, values, control: 0, steps: Vec::new() };
+    if !slice.is_closed() {
+        return player.try_inputs(trace, meter);
+    }
     let (mut ends, mut starts) = (vec![0], HashMap::new());
     for (at, step) in trace.steps.iter().enumerate() {
         if trace.ending == Ending::Loop(at) {
             starts.insert(player.values.clone(), player.steps.len());
         }
         if !player.follow(step, meter)? {
-            let last = player.steps.pop().map(|step| step.transition);
-            let overflows = slice.program.scan.faults.iter().any(|it| Some(it.transition) == last);
-            return Ok(overflows.then(|| Trace { steps: player.steps, ..Trace::default() }));
+            return Ok(player.up_to_overflow());
         }
         ends.push(player.steps.len());
     }
@@ -62,6 +66,33 @@ pub fn lift(slice: &Slice, trace: &Trace, meter: &mut Meter) -> Result<Option<Tr
 }
 
 impl Player<'_> {
+    /// The run so far without its last step, if that is an overflow.
+    fn up_to_overflow(mut self) -> Option<Trace> {
+        let last = self.steps.pop()?.transition;
+        let overflows = self.slice.program.scan.faults.iter().any(|fault| fault.transition == last);
+        overflows.then(|| Trace { steps: self.steps, ..Trace::default() })
+    }
+
+    /// The free variables of a slice may have had values that the program never gives them. So only
+    /// the first step of each scan is taken from its run, and the program goes its own way from there.
+    fn try_inputs(mut self, trace: &Trace, meter: &mut Meter) -> Result<Option<Trace>, Stop> {
+        let Slice { program, cone, .. } = self.slice;
+        let starts_scan =
+            |step: &&Step| program.commands[cone.transitions[step.transition]].from == 0;
+        let scans: Vec<_> = trace.steps.iter().filter(starts_scan).collect();
+        // Only plain assignments can be played without knowing all tokens.
+        if scans.len() * program.leaving.len() > MAX_TRIED_STEPS
+            || program.commands.iter().any(|command| command.assignment.is_none())
+        {
+            return Ok(None);
+        }
+        for step in scans {
+            if !(self.follow(step, meter)? && self.advance(|control| control == 0, meter)?) {
+                return Ok(self.up_to_overflow());
+            }
+        }
+        Ok(Some(Trace { steps: self.steps, ..Trace::default() }))
+    }
     /// Takes the step of the slice, and then all those up to the next control place that it has.
     fn follow(&mut self, step: &Step, meter: &mut Meter) -> Result<bool, Stop> {
         let Slice { program, cone, variables, .. } = self.slice;
@@ -74,7 +105,17 @@ impl Player<'_> {
             _ => None,
         };
         meter.spend(self.fire(id, &chosen))?;
-        while cone.next[self.control] != Some(self.control) {
+        self.advance(|control| cone.next[control] == Some(control), meter)
+    }
+
+    /// Takes whatever step is enabled, until the control token has arrived. False if it gets stuck.
+    fn advance(
+        &mut self,
+        arrived: impl Fn(usize) -> bool,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        let program = self.slice.program;
+        while !arrived(self.control) {
             let mut ways = program.leaving[self.control].iter();
             let Some(&id) = ways.find(|&&id| self.is_enabled(id) == Some(true)) else {
                 return Ok(false);

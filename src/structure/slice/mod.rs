@@ -2,7 +2,8 @@
 //!
 //! Between scans, an exact slice and the whole net can do just the same to the slice's variables,
 //! and can get stuck alike, so every formula about those has one value in both. A slice with free
-//! variables can do all that the whole net can and more, so it only proves that nothing happens.
+//! variables can do all that the whole net can and more, so it only proves that nothing happens,
+//! and its runs are only suggestions.
 
 mod command;
 mod cone;
@@ -20,7 +21,8 @@ use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 use crate::logic::Quantity;
 use crate::net::{
-    self, ArcKind, Bag, Expr, Interval, Net, PlaceId, ScanCycle, Trace, Transition, TransitionId,
+    self, ArcKind, Bag, Expr, Fault, Interval, Net, PlaceId, ScanCycle, Trace, Transition,
+    TransitionId,
 };
 
 /// A net with a scan cycle, read as a program.
@@ -112,11 +114,16 @@ impl<'a> Program<'a> {
             variables.push(drop_unused_variables(&net.sorts, &mut transition));
             net.transitions.push(transition);
         }
+        let targets = if let Reach::Near { targets, .. } = reach { targets } else { &[] };
+        let fault = |id: &TransitionId| {
+            let fault = self.scan.faults.iter().find(|fault| fault.transition == *id)?;
+            Some(Fault { transition: cone.transitions.binary_search(id).ok()?, ..fault.clone() })
+        };
         net.scan = Some(ScanCycle {
             control: self.scan.control.iter().filter_map(|&place| places[place]).collect(),
             roles: self.scan.roles.iter().filter_map(|it| Some((places[it.0]?, it.1))).collect(),
-            // An overflow is just a dead end here. It is reported of the whole net.
-            faults: Vec::new(),
+            // Any other overflow is just a dead end here.
+            faults: targets.iter().filter_map(fault).collect(),
             ..self.scan.clone()
         });
         Ok(Slice { program: self, net: net.into(), cone, places, variables })

@@ -1,5 +1,7 @@
 //! Reductions and slices keep what they promise, and their runs lift to the first net.
 
+mod examples;
+
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
