@@ -231,7 +231,7 @@ impl<'a> Survey<'a> {
             REVERSIBLE => self.state(Fact::Reversible(holds)),
             // There is no way back from a deadlock, unless the net starts in it.
             DEADLOCK_FREE if !holds && self.context.net.scan.is_none() => {
-                let starts_dead = ledger.starts_in_deadlock();
+                let Some(starts_dead) = ledger.starts_in_deadlock() else { return };
                 self.claims[REVERSIBLE].question.into_iter().for_each(|id| ledger.withdraw(id));
                 self.conclude(ledger, REVERSIBLE, starts_dead, technique, run);
             }

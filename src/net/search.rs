@@ -27,6 +27,7 @@ const CROWDED: usize = 8;
 struct Pattern<'a> {
     place: PlaceId,
     term: &'a Expr,
+    count: u64,
     output: bool,
 }
 
@@ -42,9 +43,16 @@ struct Query<'a> {
     transition: TransitionId,
     after: &'a dyn Fn(PlaceId) -> Option<&'a Multiset>,
     visit: &'a mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
+    /// How many more choices may be tried. At 0 the search breaks.
+    effort: u64,
 }
 
 impl<'a> Query<'a> {
+    fn choose(&mut self) -> ControlFlow<()> {
+        self.effort = self.effort.saturating_sub(1);
+        if self.effort == 0 { Break(()) } else { Continue(()) }
+    }
+
     /// `None` where they are not known.
     fn tokens(&self, pattern: &Pattern) -> Option<&'a [(Colour, u64)]> {
         let before = Some(&self.marking[pattern.place]);
@@ -62,9 +70,9 @@ impl<'a> BindingSearch<'a> {
                     ArcKind::Output(bag) => (bag, true),
                     _ => continue,
                 };
-                for (_, summand) in bag.summands() {
+                for (count, summand) in bag.summands() {
                     if let Bag::One(term) = summand {
-                        patterns.push(Pattern { place: arc.place, term, output });
+                        patterns.push(Pattern { place: arc.place, term, count, output });
                     }
                 }
             }
@@ -99,12 +107,26 @@ impl<'a> BindingSearch<'a> {
         after: &'q dyn Fn(PlaceId) -> Option<&'q Multiset>,
         visit: &'q mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.answer(&mut Query { marking, transition, after, visit })
+        self.answer(&mut Query { marking, transition, after, visit, effort: u64::MAX })
     }
 
     /// Whether some binding is allowed, priorities aside.
     pub fn has_binding(&self, marking: &Marking, transition: TransitionId) -> bool {
         self.for_each(marking, transition, &mut |_| Break(())).is_break()
+    }
+
+    /// As [`Self::has_binding`], but `None` if that takes more than so many choices. A guard can
+    /// hide any hard problem.
+    pub fn has_binding_within(
+        &self,
+        marking: &Marking,
+        transition: TransitionId,
+        effort: u64,
+    ) -> Option<bool> {
+        let (after, visit) = (&|_| None, &mut |_: &[Colour]| Break(()));
+        let mut query = Query { marking, transition, after, visit, effort };
+        let found = self.answer(&mut query).is_break();
+        (query.effort > 0).then_some(found)
     }
 
     /// A transition of higher priority that keeps this one from firing.
@@ -117,7 +139,7 @@ impl<'a> BindingSearch<'a> {
     }
 
     /// The transitions of higher priority than this one.
-    fn rivals(&self, transition: TransitionId) -> &[TransitionId] {
+    pub fn rivals(&self, transition: TransitionId) -> &[TransitionId] {
         let priority = |id: TransitionId| self.net.transitions[id].priority;
         &self.urgent[..self.urgent.partition_point(|&id| priority(id) > priority(transition))]
     }
@@ -130,8 +152,8 @@ impl<'a> BindingSearch<'a> {
         }
         let patterns = &self.patterns[query.transition][..];
         let mut crowded = false;
-        for tokens in patterns.iter().filter_map(|pattern| query.tokens(pattern)) {
-            if tokens.is_empty() {
+        for (pattern, tokens) in patterns.iter().filter_map(|it| Some((it, query.tokens(it)?))) {
+            if !tokens.iter().any(|token| token.1 >= pattern.count) {
                 return Continue(());
             }
             crowded |= tokens.len() > CROWDED;
@@ -165,6 +187,7 @@ impl<'a> BindingSearch<'a> {
                 _ if !self.guard_can_hold(query, &intervals) => return Continue(()),
                 several => {
                     return several.iter().try_for_each(|&(colour, _)| {
+                        query.choose()?;
                         let mut bound = intervals.clone();
                         if !self.unify(pattern.term, colour, &mut bound) {
                             return Continue(());
@@ -201,6 +224,7 @@ impl<'a> BindingSearch<'a> {
     }
 
     fn narrow(&self, query: &mut Query, intervals: &mut Intervals) -> ControlFlow<()> {
+        query.choose()?;
         let Some(open) = intervals.iter().position(|interval| interval.as_point().is_none()) else {
             let binding: SmallVec<[Colour; 8]> =
                 intervals.iter().map(|interval| interval.low).collect();

@@ -186,8 +186,8 @@ impl<'a> Ledger<'a> {
         &self.entries[id.0].question
     }
 
-    pub fn starts_in_deadlock(&self) -> bool {
-        self.knowledge.evaluate(&Formula::Deadlock) == Some(true)
+    pub fn starts_in_deadlock(&self) -> Option<bool> {
+        self.knowledge.evaluate(&Formula::Deadlock)
     }
 
     fn close(&mut self, id: QuestionId) {

@@ -84,7 +84,7 @@ impl<'a> Replay<'a> {
             return Ok(());
         }
         let (net, search) = (self.net, self.search);
-        if Valuation::new(net, search, self.follow(machine, moves)?).of(goal) != Some(true) {
+        if Valuation::new(net, search, self.follow(machine, moves)?).of(goal) == Some(false) {
             return Err(Error::internal("a search's run does not end in its goal"));
         }
         let run = open.wants_run.then(|| self.short_run(machine, moves, goal)).transpose()?;
