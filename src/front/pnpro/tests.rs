@@ -182,3 +182,16 @@ fn fuzzing_finds_no_panic() {
         }
     });
 }
+
+#[test]
+fn fuzzing_of_expressions_finds_no_panic() {
+    let samples = CASES.map(|(domain, guard, mult, _)| format!("{domain}\n{guard}\n{mult}"));
+    crate::fuzzing::run(&samples.each_ref().map(String::as_str), |source| {
+        let mut lines = source.text.splitn(3, '\n');
+        let [domain, guard, mult] = [(); 3].map(|()| lines.next().unwrap_or_default());
+        if let Ok(net) = read(&giving(domain, guard, mult), None, &[]) {
+            Graph::explore(&net, 20);
+            pnml::write(&net).unwrap();
+        }
+    });
+}

@@ -191,3 +191,28 @@ fn endless_work_meets_a_limit() {
         "limit of the type checker",
     );
 }
+
+#[test]
+fn fuzzing_finds_no_panic() {
+    let samples = [
+        r#"datatype 'a t = N | C of 'a * 'a t; exception X of int and Y;
+        fun size' N = 0 | size' (C (_, r)) = 1 + size' r and both a b = size' a + size' b;
+        fun pick ({a, b = c as _ :: _, ...} : {a : int, b : char list, c : unit}) = if a > 1 then raise X a else ord (hd c);
+        val r = pick {a = 2, b = [#"x"], c = ()} handle X n => ~n | Y => 0 | _ => 1;
+        infixr 6 +/; fun a +/ b = List.foldl (op +) a b; val (p, [q]) = (r +/ [1], [2.5e~1 * real 2]);
+        structure S : sig end = struct local val k = ref 2 in val v = (k := !k + 1; !k) end end;
+        val shown = let open S val rec f = fn 0 => "\n" | n => Int.toString n ^ f (n - 1) in f v end;"#,
+        r#"val n = 2; colset D = index d with 1..n; colset E = with a | b; colset B = bool with (no, yes);
+        colset P = product D * E timed; colset S = subset P by (fn (d i, _) => i > 1) declare ms;
+        colset R = record z : E * y : B; colset U = union One : R + Nothing; colset L = list U with 0..1;
+        colset W = string with "a".."c" and 0..2; colset M = subset W with ["a"]; var u, v : U; globref g = 1;
+        val all = (L.mkstr_ms (L.all ()), P.mult (2`d 1 ++ 1`d 2@+3, E.all () -- [a]), S, M.ord "a");
+        val shown = case U.col 1 of One {z, y} => R.mkstr (R.set_y {z = z, y = y} no) | Nothing => W.col 3;"#,
+    ];
+    for sample in samples {
+        assert_all(sample, r#"shown <> """#);
+    }
+    crate::fuzzing::run(&samples, |source| {
+        let _ = evaluated(&source.text, "String.size shown > 0");
+    });
+}
