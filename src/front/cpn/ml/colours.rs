@@ -203,6 +203,9 @@ impl ColourSet {
         let joined = |texts: &mut dyn Iterator<Item = String>| texts.collect::<Vec<_>>().join(",");
         match &self.shape {
             Shape::Int(_) => show_int(value.int()),
+            Shape::Real(_) if value.real().is_infinite() => {
+                format!("({:?}/0.0)", value.real().signum()).replace('-', "~")
+            }
             Shape::Real(_) => format!("{:?}", value.real()).replace('-', "~"),
             Shape::Text { .. } => format!("\"{}\"", escaped(value.text())),
             Shape::Index(name, _) => format!("{name}({})", show_int(value.carried().int())),

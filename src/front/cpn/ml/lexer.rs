@@ -137,7 +137,14 @@ fn measure(text: &str) -> (Kind, usize) {
         [b'.', b'.', b'.', ..] => (Kind::Reserved, 3),
         [b'.', b'.', ..] => (Kind::Reserved, 2),
         [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b';' | b'_', ..] => (Kind::Reserved, 1),
-        _ if text.starts_with(is_symbol) => word(run(text, is_symbol)),
+        _ if text.starts_with(is_symbol) => {
+            // Standard ML would take `=~` of `{a=~1}` for one name, though it writes records so.
+            let length = run(text, is_symbol);
+            word(
+                length
+                    - usize::from(matches!(text.as_bytes()[length - 1..], [b'~', b'0'..=b'9', ..])),
+            )
+        }
         _ if text.starts_with(char::is_alphabetic) => word(long_name(text)),
         _ => {
             let length = text.chars().next().map_or(0, char::len_utf8);

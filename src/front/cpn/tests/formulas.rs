@@ -13,6 +13,17 @@ const SKETCH: &str = r#"page Top | place Ds DB [(d 1, true), (d 2, true)] | plac
     | trans Sub | subst Low (Low.Port,Top.N) | page Low | place Port INT | place L INT | trans Go-on | PtoT Port x"#;
 
 #[test]
+fn the_name_of_a_colour_reads_back_as_that_colour() {
+    let declarations = r#"colset F = real; colset E = with on | off; colset Es = list E;
+        colset R = record n : INT * f : F * s : STRING * e : Es;
+        val start = [{n = ~1, f = ~1e~7, s = "\"\\\n\001é", e = [on]}, {n = 0, f = ~1.0 / 0.0, s = "", e = []}];
+        colset Later = with on | standby;"#;
+    let net = net(declarations, "place P R start");
+    let notation = net.sorts[net.places[0].sort].notation.as_ref().unwrap();
+    assert_eq!([0, 1].map(|colour| notation.colour(&notation.name(colour))), [Ok(0), Ok(1)]);
+}
+
+#[test]
 fn colours_are_written_as_in_ml_and_printed_so() {
     let net = net(DECLARATIONS, &SKETCH.replace('\n', " "));
     let (search, marking) = (BindingSearch::new(&net), net.initial_marking());

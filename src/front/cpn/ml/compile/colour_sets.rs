@@ -155,6 +155,25 @@ impl Compiler {
         Ok((Shape::Record { parts, tuple }, self.types.record(types, false)))
     }
 
+    /// Declares the constructors of the set and of its parts once more.
+    pub(super) fn reveal_constructors(&mut self, set: &ColourSet) {
+        inner_sets(&set.shape).into_iter().for_each(|inner| self.reveal_constructors(inner));
+        match &set.shape {
+            Shape::Index(name, _) => self.define_constructor(name, 0, Some(INT), set.type_),
+            Shape::Union(cases) => {
+                for (tag, (name, carried)) in (0..).zip(cases) {
+                    self.define_constructor(
+                        name,
+                        tag,
+                        carried.as_ref().map(|it| it.type_),
+                        set.type_,
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+
     fn new_type(&mut self, name: &str) -> Type {
         let name = self.types.new_name(name);
         self.types.applied(name, Vec::new())

@@ -113,10 +113,17 @@ impl Compiler {
 
     /// A value of the set's type, though perhaps not of the set.
     pub fn value(&mut self, text: &str, set: &ColourSet) -> Result<Value> {
-        match parse_expression(text, &self.fixities)? {
-            Some(expr) => self.constant(&expr, set.type_),
-            None => fault(0, "the colour is missing"),
-        }
+        let Some(expr) = parse_expression(text, &self.fixities)? else {
+            return fault(0, "the colour is missing");
+        };
+        // A later declaration may have hidden a constructor that the set's colours are written with.
+        self.constant(&expr, set.type_).or_else(|_| {
+            let again = |this: &mut Self| {
+                this.reveal_constructors(set);
+                this.constant(&expr, set.type_)
+            };
+            self.in_scope(again).0
+        })
     }
 
     pub(super) fn variable(
