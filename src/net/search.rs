@@ -15,6 +15,8 @@ use super::multiset::Multiset;
 use super::sort::Colour;
 use super::term::{Bag, Expr};
 use super::{ArcKind, Net, PlaceId, TransitionId};
+use crate::base::budget::Stop;
+use crate::base::meter::Meter;
 use crate::base::stack::with_stack;
 
 type Intervals = SmallVec<[Interval; 8]>;
@@ -43,14 +45,13 @@ struct Query<'a> {
     transition: TransitionId,
     after: &'a dyn Fn(PlaceId) -> Option<&'a Multiset>,
     visit: &'a mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
-    /// How many more choices may be tried. At 0 the search breaks.
-    effort: u64,
+    /// Hears of each choice that is tried, and may break the search.
+    on_choice: Option<&'a mut dyn FnMut() -> ControlFlow<()>>,
 }
 
 impl<'a> Query<'a> {
     fn choose(&mut self) -> ControlFlow<()> {
-        self.effort = self.effort.saturating_sub(1);
-        if self.effort == 0 { Break(()) } else { Continue(()) }
+        self.on_choice.as_mut().map_or(Continue(()), |hear| hear())
     }
 
     /// `None` where they are not known.
@@ -107,7 +108,30 @@ impl<'a> BindingSearch<'a> {
         after: &'q dyn Fn(PlaceId) -> Option<&'q Multiset>,
         visit: &'q mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.answer(&mut Query { marking, transition, after, visit, effort: u64::MAX })
+        self.answer(&mut Query { marking, transition, after, visit, on_choice: None })
+    }
+
+    /// As [`Self::for_each`], at a step for each choice, also for those that lead to no binding.
+    pub fn for_each_metered(
+        &self,
+        marking: &Marking,
+        transition: TransitionId,
+        meter: &mut Meter,
+        visit: &mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
+    ) -> Result<(), Stop> {
+        let mut status = Ok(());
+        let choose = &mut || {
+            status = meter.spend(1);
+            if status.is_ok() { Continue(()) } else { Break(()) }
+        };
+        let _ = self.answer(&mut Query {
+            marking,
+            transition,
+            after: &|_| None,
+            visit,
+            on_choice: Some(choose),
+        });
+        status
     }
 
     /// Whether some binding is allowed, priorities aside.
@@ -121,12 +145,17 @@ impl<'a> BindingSearch<'a> {
         &self,
         marking: &Marking,
         transition: TransitionId,
-        effort: u64,
+        mut effort: u64,
     ) -> Option<bool> {
         let (after, visit) = (&|_| None, &mut |_: &[Colour]| Break(()));
-        let mut query = Query { marking, transition, after, visit, effort };
-        let found = self.answer(&mut query).is_break();
-        (query.effort > 0).then_some(found)
+        let choose = &mut || {
+            effort = effort.saturating_sub(1);
+            if effort == 0 { Break(()) } else { Continue(()) }
+        };
+        let found = self
+            .answer(&mut Query { marking, transition, after, visit, on_choice: Some(choose) })
+            .is_break();
+        (effort > 0).then_some(found)
     }
 
     /// A transition of higher priority that keeps this one from firing.

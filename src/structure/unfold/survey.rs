@@ -52,14 +52,12 @@ pub fn run(net: &Net, limit: usize, meter: &mut Meter) -> Result<Result<Survey, 
         }
         transitions -= std::mem::take(&mut bindings[id]).len();
         let (room, cost) = (limit - transitions, 2 + 2 * net.transitions[id].arcs.len());
-        let mut status = meter.spend(cost);
         let found: &mut Vec<Binding> = &mut bindings[id];
-        let _ = search.for_each(&supply, id, &mut |binding| {
+        search.for_each_metered(&supply, id, meter, &mut |binding| {
             found.push(binding.into());
-            status = status.and_then(|()| meter.spend(cost));
-            if status.is_err() || found.len() > room { Break(()) } else { Continue(()) }
-        });
-        status?;
+            if found.len() > room { Break(()) } else { Continue(()) }
+        })?;
+        meter.spend(cost * (1 + found.len()))?;
         transitions += bindings[id].len();
         work += bindings[id].len();
         if transitions > limit {
