@@ -2,8 +2,8 @@
 
 use std::process::Command;
 
-use criterion::{BatchSize, Criterion, criterion_group, criterion_main};
-use petrichroma::{Limits, Net, StateSpace};
+use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
+use petrichroma::{Census, EngineChoice, Limits, Net, Questions, StateSpace};
 
 fn generate(arguments: &str) -> String {
     let mut script = Command::new("python3");
@@ -51,9 +51,24 @@ fn explaining(criterion: &mut Criterion) {
     }
 }
 
+/// The throughput is in firings. The walk's include their replay by the plain firing rule.
+fn searching(criterion: &mut Criterion) {
+    let limits = Limits::default().threads(1).engine(EngineChoice::Search);
+    let mut group = criterion.benchmark_group("search");
+    let buffer = Net::parse(&generate("producer-consumer 1000000")).unwrap();
+    let full = Questions::default().ctl("EF tokens(Buffer) = 1000000").quick(true).traces(false);
+    group.throughput(Throughput::Elements(2_000_000)).bench_function("walk", |bencher| {
+        bencher.iter(|| buffer.check(&full, &limits).unwrap());
+    });
+    let philosophers = Net::parse(&generate("philosophers 10")).unwrap();
+    group.throughput(Throughput::Elements(459_270)).bench_function("count", |bencher| {
+        bencher.iter(|| philosophers.count(&Census::default(), &limits).unwrap());
+    });
+}
+
 criterion_group! {
     name = nets;
     config = Criterion::default().sample_size(10);
-    targets = loading, counting, explaining
+    targets = loading, counting, explaining, searching
 }
 criterion_main!(nets);

@@ -162,9 +162,19 @@ impl Tree {
                 had = task.had();
             });
         }
-        if let Some(referee) = self.tasks[task].parent.filter(|_| status != Status::Ready) {
-            self.tasks[referee].bell.rung.notify_all();
+        let Some(referee) = self.tasks[task].parent.filter(|_| status != Status::Ready) else {
+            return;
+        };
+        let is_done = |&it: &usize| matches!(self.tasks[it].status, Status::Gone | Status::Asleep);
+        // The referee wants its core back from this moment, and not only once its thread has woken.
+        // Otherwise the clock would decide who gets the next turn.
+        if self.tasks[referee].status == Status::Refereeing
+            && self.tasks[referee].children.iter().all(is_done)
+        {
+            self.tasks[referee].status = Status::Ready;
+            self.dismiss_children(referee);
         }
+        self.tasks[referee].bell.rung.notify_all();
     }
 
     /// Calls off the races above the task that have had all their steps.

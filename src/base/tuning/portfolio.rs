@@ -15,7 +15,8 @@ section! {
         /// quantifiers have made larger gains little from it.
         subformulas: usize = 256, tried [0, 4];
         /// The first turns that saturation has to itself, so that an easy net pays for no other engine.
-        head_start_turns: u64 = 1, tried [0, 100];
+        /// The turn in which a plan finishes counts in full, so one would be too few.
+        head_start_turns: u64 = 3, tried [0, 100];
         /// While a count is waited for, saturation is favoured for so many first turns: about three
         /// seconds, in which it builds most of the state spaces that it builds at all.
         favoured_turns: u64 = 256, tried [0];
