@@ -13,6 +13,8 @@ use crate::api::support::{Result, write_json_list};
 use crate::api::{Error, Status};
 
 static NETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/nets");
+/// JSON gives these under a key of their own, so that `files` stays what scripts know it to be.
+const LISTED_APART: [&str; 2] = [".ltl", ".xml"];
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -73,9 +75,9 @@ impl Example {
             examples.iter().map(|(name, files)| (name, Vec::from_iter(files.keys().copied())));
         if self.json {
             let entry = |(name, files): (_, Vec<&str>)| {
-                let (ltl, files): (Vec<&str>, Vec<_>) =
-                    files.iter().partition(|it| it.ends_with(".ltl"));
-                json!({"name": name, "files": files, "ltl_files": ltl})
+                let is_apart = |file: &&str| LISTED_APART.iter().any(|end| file.ends_with(end));
+                let (more, files): (Vec<_>, Vec<_>) = files.into_iter().partition(is_apart);
+                json!({"name": name, "files": files, "more_files": more})
             };
             let entries: Vec<_> = listed.map(entry).collect();
             console::print_plain(|out| write_json_list(out, "examples", &entries));

@@ -38,5 +38,5 @@ fn an_examples_ltl_file_is_written_and_listed_apart() {
     let desk = Desk::new();
     let listed = desk.json(0, "example mutex")["examples"][0].take();
     assert_eq!(listed["files"].to_string(), r#"["mutex.ctl","mutex.pnml"]"#);
-    assert!(listed["ltl_files"][0] == "mutex.ltl" && desk.path("mutex/mutex.ltl").exists());
+    assert!(listed["more_files"][0] == "mutex.ltl" && desk.path("mutex/mutex.ltl").exists());
 }
