@@ -47,7 +47,7 @@ fn the_standard_report_names_the_faulty_steps_of_a_chart() {
     desk.put("stuck.xml", &faulty);
     let stuck = json!({"never_reached": ["Hot", "Drain"], "never_left": ["Stir", "Heat"], "entered_while_active": []});
     assert_eq!(steps("stuck.xml"), stuck);
-    desk.run(0, "convert stuck.xml stuck.pnml");
+    desk.run(0, "convert stuck.xml -o stuck.pnml");
     assert_eq!(steps("stuck.pnml"), stuck);
     assert!(desk.run(0, "check stuck.xml").0.contains("2 never reached: Hot, Drain"));
     desk.put(
@@ -71,7 +71,7 @@ fn a_formula_can_name_any_time_of_any_step() {
     desk.run(0, "replay mixer.xml result.json");
     desk.run(0, "check mixer.xml --ctl AG(Drain.X->Stir.T>=T#300ms)");
     assert_ne!(desk.json(0, "states mixer.xml --where Idle.T=T#1s")["matching_states"], "0");
-    desk.run(0, "convert mixer.xml mixer.pnml");
+    desk.run(0, "convert mixer.xml -o mixer.pnml");
     assert!(
         desk.run(2, "check mixer.pnml --ctl AG~Stir.T<=1000")
             .1

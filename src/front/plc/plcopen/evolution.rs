@@ -53,14 +53,16 @@ pub fn compile<'a, 'x>(pou: &mut Pou<'a, 'x>, graph: &Graph<'a, 'x>) -> Parsed<'
     let (mut firings, mut entering, mut values) =
         (HashMap::new(), HashMap::<_, Vec<_>>::new(), HashMap::new());
     let mut tests = Vec::new();
+    // Only a priority changes a step between two tests. Without one, all conditions can be read
+    // first, and so be compared with their rivals.
+    let has_priorities = chart.transitions.values().any(|it| it.priority.is_some());
     for &index in &chart.tests {
         let (transition, at) = (&chart.transitions[&index], graph.tokens[index]);
         let Some(Condition { wires, value }) = conditions.remove(&index) else { continue };
         let is_enabled = all(at, transition.sources.iter().map(|&step| part(step, "X").into()));
         let name = pou.fresh(at, "fires");
         values.insert(index, all(at, [is_enabled.clone(), value.clone()]));
-        // Wires of conditions only read, so they can all be had before the first test.
-        if transition.priority.is_some() { &mut tests } else { &mut scan }.extend(wires);
+        if has_priorities { &mut tests } else { &mut scan }.extend(wires);
         tests.push(Drawn::Wire(name, guarded(at, is_enabled, value)).into());
         tests.push(Drawn::Watch(graph.spot(index, 0), wire(name)).into());
         for &step in transition.sources.iter().filter(|_| transition.priority.is_some()) {

@@ -11,6 +11,7 @@ mod build;
 mod chart;
 mod declarations;
 mod evolution;
+mod functions;
 mod graph;
 mod network;
 mod order;

@@ -3,6 +3,8 @@
 //! A frame holds what flows in one scan. Equal frames are stored once.
 
 mod arrange;
+mod geometry;
+mod lettering;
 mod symbols;
 
 use std::collections::BTreeMap;

@@ -5,20 +5,15 @@ use std::fmt::{self, Display, Formatter};
 
 use hashbrown::HashMap;
 
+use super::geometry::{bounds, route};
+use super::lettering::{paragraph, text};
 use crate::front::plc::Flow;
 use crate::front::plc::drawing::{
     CLOSED, Language, Modifier, Node, Pin, Point, Shape, Sheet, Spot, Wire,
 };
 use crate::net::{Net, PlaceId};
 use crate::report::escape::Markup;
-use crate::report::picture::{shortened, text_width};
-
-const MARGIN: f64 = 28.0;
-const LINE: f64 = 14.0;
-/// Of a letter, on average.
-const LETTER: f64 = 6.3;
-/// A longer text is cut, and shown whole when it is pointed at.
-const MAX_LETTERS: usize = 64;
+use crate::report::picture::text_width;
 
 pub struct Picture<'a> {
     pub flow: &'a Flow,
@@ -235,50 +230,6 @@ fn letter(modifier: Modifier) -> &'static str {
     }
 }
 
-fn one_line(whole: &str, letters: usize) -> String {
-    shortened(&whole.split_whitespace().collect::<Vec<_>>().join(" "), letters.max(2))
-}
-
-fn text(f: &mut Formatter, class: &str, [x, y]: Point, whole: &str) -> fmt::Result {
-    if whole.is_empty() {
-        return Ok(());
-    }
-    let shown = one_line(whole, MAX_LETTERS);
-    write!(f, r#"<text class="{class}" x="{x}" y="{y}">{}"#, Markup(&shown))?;
-    if shown.ends_with('…') {
-        write!(f, "<title>{}</title>", Markup(whole))?;
-    }
-    write!(f, "</text>")
-}
-
-/// As many lines as the room takes, in its middle.
-fn paragraph(f: &mut Formatter, whole: &str, [x, y]: Point, [width, height]: Point) -> fmt::Result {
-    let (letters, mut lines) = ((width / LETTER) as usize, Vec::<String>::new());
-    for written in whole.lines() {
-        let first = lines.len();
-        for word in written.split_whitespace() {
-            match lines[first..].last_mut() {
-                Some(line) if line.len() + word.len() < letters => *line = format!("{line} {word}"),
-                _ => lines.push(word.into()),
-            }
-        }
-    }
-    let count = lines.len().min((height / LINE).max(1.0) as usize);
-    if count < lines.len() {
-        lines[count - 1] = lines[count - 1..].join(" ");
-    }
-    write!(f, "<g><title>{}</title>", Markup(whole))?;
-    for (rank, line) in lines[..count].iter().enumerate() {
-        let y = y + height / 2.0 + 4.0 + LINE * (rank as f64 - (count - 1) as f64 / 2.0);
-        write!(
-            f,
-            r#"<text class="start" x="{x}" y="{y}">{}</text>"#,
-            Markup(&one_line(line, letters))
-        )?;
-    }
-    write!(f, "</g>")
-}
-
 fn actions(f: &mut Formatter, rows: &[[String; 2]], [width, height]: Point) -> fmt::Result {
     let height = height / rows.len().max(1) as f64;
     let first = rows.iter().map(|row| text_width(&row[0])).fold(0.0, f64::max) + 10.0;
@@ -304,43 +255,4 @@ fn rung_numbers(f: &mut Formatter, sheet: &Sheet, x: f64) -> fmt::Result {
         }
     }
     tops.iter().try_for_each(|(rung, y)| text(f, "rung start", [x, y + 4.0], &rung.to_string()))
-}
-
-/// The editor's route; or else one with a bend just before its end.
-fn route(node: &Node, pin: &Pin, from: &Node, wire: &Wire) -> Vec<Point> {
-    if wire.route.len() > 1 {
-        return wire.route.clone();
-    }
-    let at = |node: &Node, pin: Option<&Pin>| {
-        [0, 1].map(|axis| node.position[axis] + pin.map_or(0.0, |pin| pin.offset[axis]))
-    };
-    let ([x, y], [u, v]) =
-        (at(node, Some(pin)), at(from, wire.pin.and_then(|it| from.outputs.get(it))));
-    match (node.is_rail(), from.is_rail()) {
-        (true, _) => vec![[u, v], [x, v]],
-        (_, true) => vec![[u, y], [x, y]],
-        _ => vec![[u, v], [x - 14.0, v], [x - 14.0, y], [x, y]],
-    }
-}
-
-/// The two corners around all symbols, texts and wires.
-fn bounds(sheet: &Sheet) -> [Point; 2] {
-    let mut points = Vec::new();
-    for node in &sheet.nodes {
-        let ([x, y], [w, h]) = (node.position, node.size);
-        let length = text_width(&one_line(&node.text, MAX_LETTERS));
-        let [before, after] = match node.shape {
-            Shape::Contact | Shape::Coil | Shape::Variable => [(length - w).max(0.0) / 2.0; 2],
-            Shape::Transition | Shape::JumpToStep => [0.0, length],
-            _ => [0.0; 2],
-        };
-        points.extend([[x - before, y], [x + w + after, y + h]]);
-        points.extend(node.wires().flat_map(|wire| &wire.route));
-    }
-    let corner = |pick: fn(f64, f64) -> f64, margin: f64| {
-        [0, 1].map(|axis| {
-            points.iter().map(|it| it[axis]).reduce(pick).unwrap_or(0.0).round() + margin
-        })
-    };
-    [corner(f64::min, -MARGIN), corner(f64::max, MARGIN)]
 }
