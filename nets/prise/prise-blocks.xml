@@ -122,7 +122,7 @@
               </outputVariables>
             </block>
             <inVariable localId="11" width="100" height="24">
-              <position x="350" y="223"/>
+              <position x="345" y="223"/>
               <connectionPointOut><relPosition x="100" y="12"/></connectionPointOut>
               <expression>LEAK_TIME</expression>
             </inVariable>
@@ -130,7 +130,7 @@
               <position x="490" y="140"/>
               <inputVariables>
                 <variable formalParameter="IN"><connectionPointIn><relPosition x="0" y="30"/><connection refLocalId="10" formalParameter="Q1"><position x="490" y="170"/><position x="360" y="170"/></connection></connectionPointIn></variable>
-                <variable formalParameter="PT"><connectionPointIn><relPosition x="0" y="60"/><connection refLocalId="11"><position x="490" y="200"/><position x="470" y="200"/><position x="470" y="235"/><position x="450" y="235"/></connection></connectionPointIn></variable>
+                <variable formalParameter="PT"><connectionPointIn><relPosition x="0" y="60"/><connection refLocalId="11"><position x="490" y="200"/><position x="478" y="200"/><position x="478" y="235"/><position x="445" y="235"/></connection></connectionPointIn></variable>
               </inputVariables>
               <inOutVariables/>
               <outputVariables>
@@ -144,7 +144,7 @@
               <expression>containment_normal</expression>
             </inVariable>
             <inVariable localId="14" width="150" height="24">
-              <position x="300" y="323"/>
+              <position x="295" y="323"/>
               <connectionPointOut><relPosition x="150" y="12"/></connectionPointOut>
               <expression>CONTAINMENT_TIME</expression>
             </inVariable>
@@ -152,7 +152,7 @@
               <position x="490" y="275"/>
               <inputVariables>
                 <variable formalParameter="IN"><connectionPointIn><relPosition x="0" y="30"/><connection refLocalId="13"><position x="490" y="305"/><position x="150" y="305"/></connection></connectionPointIn></variable>
-                <variable formalParameter="PT"><connectionPointIn><relPosition x="0" y="60"/><connection refLocalId="14"><position x="490" y="335"/><position x="450" y="335"/></connection></connectionPointIn></variable>
+                <variable formalParameter="PT"><connectionPointIn><relPosition x="0" y="60"/><connection refLocalId="14"><position x="490" y="335"/><position x="445" y="335"/></connection></connectionPointIn></variable>
               </inputVariables>
               <inOutVariables/>
               <outputVariables>
@@ -182,7 +182,7 @@
               </outputVariables>
             </block>
             <inVariable localId="19" width="150" height="24">
-              <position x="300" y="423"/>
+              <position x="295" y="423"/>
               <connectionPointOut><relPosition x="150" y="12"/></connectionPointOut>
               <expression>ISOLATION_TIME</expression>
             </inVariable>
@@ -190,7 +190,7 @@
               <position x="490" y="375"/>
               <inputVariables>
                 <variable formalParameter="IN"><connectionPointIn><relPosition x="0" y="30"/><connection refLocalId="18" formalParameter="OUT"><position x="490" y="405"/><position x="260" y="405"/></connection></connectionPointIn></variable>
-                <variable formalParameter="PT"><connectionPointIn><relPosition x="0" y="60"/><connection refLocalId="19"><position x="490" y="435"/><position x="450" y="435"/></connection></connectionPointIn></variable>
+                <variable formalParameter="PT"><connectionPointIn><relPosition x="0" y="60"/><connection refLocalId="19"><position x="490" y="435"/><position x="445" y="435"/></connection></connectionPointIn></variable>
               </inputVariables>
               <inOutVariables/>
               <outputVariables>
@@ -242,7 +242,7 @@
               <expression>sg_level_high</expression>
             </inVariable>
             <inVariable localId="27" width="150" height="24">
-              <position x="300" y="653"/>
+              <position x="295" y="653"/>
               <connectionPointOut><relPosition x="150" y="12"/></connectionPointOut>
               <expression>LEVEL_TIME</expression>
             </inVariable>
@@ -250,7 +250,7 @@
               <position x="490" y="605"/>
               <inputVariables>
                 <variable formalParameter="IN"><connectionPointIn><relPosition x="0" y="30"/><connection refLocalId="26"><position x="490" y="635"/><position x="150" y="635"/></connection></connectionPointIn></variable>
-                <variable formalParameter="PT"><connectionPointIn><relPosition x="0" y="60"/><connection refLocalId="27"><position x="490" y="665"/><position x="450" y="665"/></connection></connectionPointIn></variable>
+                <variable formalParameter="PT"><connectionPointIn><relPosition x="0" y="60"/><connection refLocalId="27"><position x="490" y="665"/><position x="445" y="665"/></connection></connectionPointIn></variable>
               </inputVariables>
               <inOutVariables/>
               <outputVariables>

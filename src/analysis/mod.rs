@@ -16,7 +16,6 @@ mod tests;
 mod vacuity;
 mod workflow;
 
-pub use chart::StepFacts;
 pub use context::{Analysis, Context, Effort};
 pub use examination::{Answer, Examination};
 pub use findings::{Fact, Finding, Origin, Soundness, Vacuity, Verdict};

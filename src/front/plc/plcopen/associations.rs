@@ -3,7 +3,7 @@
 //! Associations write in chart order, and the last write wins. Then sets and resets apply, and then
 //! the actions run, in the order of their first mention.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::build::{self, all, any, at_least, not, truth, wire};
 use super::chart::Chart;
@@ -87,8 +87,27 @@ pub fn compile<'a, 'x>(
         }
     }
     let targets = std::mem::take(&mut all.targets);
+    all.statements.extend(shared_stores(&targets));
     let runs: Vec<_> = targets.into_iter().filter_map(|target| all.settle(target)).collect();
     Ok([all.prelude, all.statements, runs].into_iter().flatten().collect())
+}
+
+/// A caveat for each variable of an association that an action stores to as well.
+fn shared_stores<'a>(targets: &[Target<'a>]) -> Statements<'a> {
+    let mut stored = HashSet::new();
+    for target in targets {
+        if let Kind::Action(body, _) = &target.kind {
+            stored.extend(build::assigned(body).into_iter().map(|name| name.key()));
+        }
+    }
+    let shared = targets.iter().filter_map(|target| match &target.kind {
+        Kind::Variable(path) if stored.contains(&path.root.key()) => Some(target.at),
+        _ => None,
+    });
+    let text = "is also stored by an action; in the standard, its associations overrule that in every scan";
+    shared
+        .map(|at| build::caveat(at, format!("{} {text}", quoted(at.text)), truth(at, true)))
+        .collect()
 }
 
 impl<'a, 'x> Associations<'_, 'a, 'x> {

@@ -6,11 +6,11 @@ use super::build::{self, not, truth, when};
 use super::network::{Network, Progress, Reader};
 use super::pou::Editor;
 use super::power::{FIRST_FALL, circle};
-use crate::base::xml::quoted;
+use crate::base::xml::{Tree, quoted};
 use crate::front::plc::blocks::Block;
 use crate::front::plc::drawing::{Node, Pin, Shape, Wire};
 use crate::front::plc::lexer::Token;
-use crate::front::plc::parser::Parsed;
+use crate::front::plc::parser::{self, Parsed};
 use crate::front::plc::syntax::{Call, Cause, Expression, Path, Statement, UnitKind};
 
 /// Each input with its value, or with none if it is open.
@@ -29,9 +29,16 @@ impl<'r, 'a> Network<'r, 'a, '_> {
             self.define(name, enabled.clone());
             *enabled = self.read(name);
         }
-        match self.instance(index)? {
-            Some(callee) => self.call_instance(index, callee, inputs),
-            None => self.call_function(index, inputs, target)?,
+        // CODESYS's box `EXECUTE` holds a text, which runs while the box is enabled.
+        let code = self.graph.elements[index].descendants().find(|it| it.tag() == "STCode");
+        match (code, self.instance(index)?) {
+            (Some(code), _) => {
+                let text = Token { part: self.graph.tokens[index].part, ..self.pou.text(code) };
+                let enabled = self.has_run(index)?;
+                self.statements.push(when(enabled, parser::body(text)?));
+            }
+            (_, Some(callee)) => self.call_instance(index, callee, inputs),
+            _ => self.call_function(index, inputs, target)?,
         }
         self.blocks.insert(index, Progress::Ended);
         let (node, at) = (self.graph.node(index), self.graph.tokens[index]);

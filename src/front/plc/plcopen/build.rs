@@ -91,3 +91,28 @@ pub fn latch<'a>(
 pub fn caveat<'a>(at: Token<'a>, text: impl Into<String>, met: Expression<'a>) -> Statement<'a> {
     Drawn::Caveat(at, text.into(), met).into()
 }
+
+/// The names at the root of all that the statements assign.
+pub fn assigned<'a>(body: &[Statement<'a>]) -> Vec<Token<'a>> {
+    let (mut open, mut names) = (Vec::from_iter(body), Vec::new());
+    while let Some(statement) = open.pop() {
+        match statement {
+            Statement::Assign(target, _) => names.push(target.root),
+            Statement::Call(call) => names.extend(call.outputs.iter().map(|it| it.target.root)),
+            Statement::If(_, arms, rest) => {
+                open.extend(arms.iter().flat_map(|it| &it.1).chain(rest))
+            }
+            Statement::Case(_, arms, rest) => {
+                open.extend(arms.iter().flat_map(|it| &it.1).chain(rest))
+            }
+            Statement::Loop(.., inner) => open.extend(inner),
+            Statement::Drawn(drawn) => {
+                if let Drawn::Group(_, inner) = &**drawn {
+                    open.extend(inner);
+                }
+            }
+            Statement::Jump(..) | Statement::Unsupported(_) => {}
+        }
+    }
+    names
+}

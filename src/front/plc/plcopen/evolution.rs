@@ -9,7 +9,7 @@ use super::bodies::Body;
 use super::build::{self, all, any, not, truth, wire};
 use super::chart::Chart;
 use super::graph::{Graph, flag};
-use super::network::{self, Network};
+use super::network::{self, Network, Progress};
 use super::pou::{Pou, Statements};
 use crate::base::xml::{Tree, quoted};
 use crate::front::plc::drawing::{Language, Shape};
@@ -233,6 +233,10 @@ fn in_diagram<'a, 'x>(
         .rfind(is_result)
         .filter(|_| graph.sheet.language != Language::Chart);
     let (result, mut network) = (result.ok_or_else(missing)?, Network::new(pou, graph));
+    // A block runs once in a scan, however many transitions share the condition.
+    if graph.is_repeated {
+        network.blocks.extend((0..graph.tokens.len()).map(|node| (node, Progress::Ended)));
+    }
     let mut condition = wired(&mut network, (result, 0), late)?.ok_or_else(missing)?;
     condition.wires.push(Drawn::Watch(graph.spot(result, 0), condition.value.clone()).into());
     let (node, at) = (graph.node(result), graph.tokens[result]);

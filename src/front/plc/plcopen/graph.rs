@@ -19,6 +19,7 @@ pub struct Graph<'a, 'x> {
     pub sheet: Sheet,
     /// Of the sheet among those of the project.
     index: usize,
+    pub is_repeated: bool,
     pub at: Token<'a>,
     /// These two run parallel to the nodes. A token holds the node's text, and names its part.
     pub elements: Vec<Element<'x>>,
@@ -82,9 +83,12 @@ impl<'a, 'x> Graph<'a, 'x> {
         let mut sheet = Sheet { name: name.into(), language, nodes };
         places::number_rungs(&mut sheet);
         let tokens = (0..elements.len()).map(|it| places::token(pou, &sheet, it, elements[it]));
-        let (tokens, index) = (tokens.collect(), pou.sheets.len());
-        pou.sheets.push(sheet.clone());
-        Ok(Self { sheet, index, at, elements, tokens, readers, connectors, loose })
+        let tokens = tokens.collect();
+        let index = *pou.drawn.entry(code.id()).or_insert(pou.sheets.len());
+        let is_repeated = index < pou.sheets.len();
+        pou.sheets.extend((!is_repeated).then(|| sheet.clone()));
+        pou.visit(at, elements.len())?;
+        Ok(Self { sheet, index, is_repeated, at, elements, tokens, readers, connectors, loose })
     }
 
     pub fn node(&self, index: usize) -> &Node {

@@ -165,6 +165,9 @@ impl<'r, 'a, 'x> Network<'r, 'a, 'x> {
         }
         let (target, modifier) = (build::variable(at)?, self.modifier(root, "In"));
         let value = self.modified(at, modifier, value);
+        // Power starts at the coil as an expression, so that a type error names the coil.
+        let is_power = node.wires().any(|wire| self.graph.node(wire.node).shape == Shape::Contact);
+        let value = if is_power { build::all(at, [truth(at, true), value]) } else { value };
         let store = match modifier.latch {
             Some(constant) => build::latch(&target, [(value, constant)]),
             None => Statement::Assign(target, value),

@@ -1,5 +1,8 @@
 //! One unit while its bodies are read: its names, its parts, and the hidden variables that it needs.
 
+use hashbrown::HashMap;
+use roxmltree::NodeId;
+
 use crate::base::xml::{Element, Tree};
 use crate::front::plc::drawing::Sheet;
 use crate::front::plc::lexer::{Part, Token};
@@ -34,6 +37,8 @@ pub struct Pou<'a, 'x> {
     pub sheets: &'x mut Vec<Sheet>,
     /// Their names have a dot, so none is a name of the program's own.
     pub hidden: Vec<Declaration<'a>>,
+    /// The sheet of each diagram that has been read. Several transitions can name the same one.
+    pub drawn: HashMap<NodeId, usize>,
     serial: usize,
     visits: usize,
 }
@@ -46,8 +51,8 @@ impl<'a, 'x> Pou<'a, 'x> {
         (own, units): (&'x Unit<'a>, &'x [Unit<'a>]),
         (parts, sheets): (&'x mut Vec<PartName>, &'x mut Vec<Sheet>),
     ) -> Self {
-        let (hidden, serial, visits) = Default::default();
-        Self { markup, editor, element, own, units, parts, sheets, hidden, serial, visits }
+        let (hidden, drawn, serial, visits) = Default::default();
+        Self { markup, editor, element, own, units, parts, sheets, hidden, drawn, serial, visits }
     }
 
     /// Formatted text, which is mostly one XHTML paragraph.

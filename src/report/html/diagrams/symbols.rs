@@ -58,6 +58,7 @@ impl Display for Picture<'_> {
             }
         }
         (0..sheet.nodes.len()).try_for_each(|index| self.node(f, index))?;
+        (0..sheet.nodes.len()).try_for_each(|index| self.readings(f, index))?;
         if sheet.language == Language::Ladder {
             rung_numbers(f, sheet, left + 4.0)?;
         }
@@ -118,11 +119,6 @@ impl Picture<'_> {
             Shape::Variable => {
                 f.write_str(&frame)?;
                 text(f, "name", middle, &node.text)?;
-                // A constant needs no reading beside it.
-                if !node.text.contains('#') && !node.text.starts_with(|c: char| c.is_ascii_digit())
-                {
-                    self.reading(f, self.spot(index, 0), [w + 4.0, h / 2.0 - 4.0])?;
-                }
             }
             Shape::Block(instance) => self.block(f, index, instance)?,
             Shape::Connector | Shape::Continuation | Shape::Label | Shape::Jump | Shape::Return => {
@@ -160,11 +156,22 @@ impl Picture<'_> {
         writeln!(f, "</g>")
     }
 
-    fn reading(&self, f: &mut Formatter, spot: String, [x, y]: Point) -> fmt::Result {
-        match spot.is_empty() {
-            true => Ok(()),
-            false => write!(f, r#"<text class="level"{spot} x="{x}" y="{y}"></text>"#),
+    /// The empty texts in which the script shows the numbers at a node's outputs.
+    fn readings(&self, f: &mut Formatter, index: usize) -> fmt::Result {
+        let node = &self.sheet().nodes[index];
+        let is_literal =
+            node.text.contains('#') || node.text.starts_with(|c: char| c.is_ascii_digit());
+        if is_literal || !matches!(node.shape, Shape::Variable | Shape::Block(_)) {
+            return Ok(());
         }
+        for (pin, output) in node.outputs.iter().enumerate() {
+            let (spot, [x, y]) = (self.spot(index, pin), output.offset);
+            if !spot.is_empty() {
+                let (x, y) = (node.position[0] + x + 4.0, node.position[1] + y - 4.0);
+                writeln!(f, r#"<text class="level"{spot} x="{x}" y="{y}"></text>"#)?;
+            }
+        }
+        Ok(())
     }
 
     fn block(&self, f: &mut Formatter, index: usize, instance: &str) -> fmt::Result {
@@ -190,10 +197,7 @@ impl Picture<'_> {
                 }
             }
         }
-        let mut outputs = node.outputs.iter().map(|pin| pin.offset).enumerate();
-        outputs.try_for_each(|(pin, [x, y])| {
-            self.reading(f, self.spot(index, pin), [x + 4.0, y - 4.0])
-        })
+        Ok(())
     }
 
     /// A step shows its flag's place, whose value the player keeps up to date.
@@ -232,7 +236,7 @@ fn letter(modifier: Modifier) -> &'static str {
 
 fn actions(f: &mut Formatter, rows: &[[String; 2]], [width, height]: Point) -> fmt::Result {
     let height = height / rows.len().max(1) as f64;
-    let first = rows.iter().map(|row| text_width(&row[0])).fold(0.0, f64::max) + 10.0;
+    let first = rows.iter().map(|row| text_width(&row[0])).fold(0.0, f64::max) * 1.15 + 10.0;
     for (rank, [qualifier, action]) in rows.iter().enumerate() {
         let y = height * rank as f64;
         write!(

@@ -74,25 +74,25 @@ fn all_true_branches_fire_unless_they_have_priorities() {
             "1 step S initialStep=true | 2 selectionDivergence <1 | 3 transition {first} <2
              4 transition {second} <2 | 5 step A <3 | 6 step B <4"
         );
-        main("input a b", "SFC", &nodes)
+        main("input u v", "SFC", &nodes)
     };
     let skipped = "step `S`: if a transition is true in the first scan";
-    assert_run(&selection("a", "b"), "a=01 b=01", "S.X=10 A.X=01 B.X=01");
-    assert_caveats(&selection("a", "b"), &[skipped, "step `S`: several of its transitions"]);
-    assert_caveats(&selection("a", "b~AND~NOT~a"), &[skipped]);
-    let ranked = selection("a priority=2", "b priority=1");
-    assert_run(&ranked, "a=01 b=01", "S.X=10 A.X=00 B.X=01");
+    assert_run(&selection("u", "v"), "u=01 v=01", "S.X=10 A.X=01 B.X=01");
+    assert_caveats(&selection("u", "v"), &[skipped, "step `S`: several of its transitions"]);
+    assert_caveats(&selection("u", "v~AND~NOT~u"), &[skipped]);
+    let ranked = selection("u priority=2", "v priority=1");
+    assert_run(&ranked, "u=01 v=01", "S.X=10 A.X=00 B.X=01");
     assert_caveats(&ranked, &[skipped]);
 }
 
 #[test]
 fn parallel_branches_start_together_and_join_when_all_have_ended() {
     let nodes = "1 step S initialStep=true | 2 transition TRUE <1 | 3 simultaneousDivergence <2
-                 4 step A <3 | 5 step B <3 | 6 transition a <5 | 7 step C <6
+                 4 step A <3 | 5 step B <3 | 6 transition u <5 | 7 step C <6
                  8 simultaneousConvergence <4 <7 | 9 transition TRUE <8 | 10 jumpStep s <9
                  11 actionBlock <1 S:q | 12 step Lost | 13 transition not~yet~decided <12";
     let expected = "S.X=0001 A.X=1110 B.X=1100 C.X=0010 q=0001 Lost.X=0000";
-    assert_run(&main("input a; output q", "SFC", nodes), "a=0010", expected);
+    assert_run(&main("input u; output q", "SFC", nodes), "u=0010", expected);
 }
 
 #[test]
@@ -135,17 +135,17 @@ fn named_actions_and_transitions_may_be_in_any_language() {
     let content = format!(
         r#"<actions><action name="Copy">{}</action></actions><transitions>
         <transition name="Go">{}</transition><transition name="Back">{}</transition></transitions>{}"#,
-        rung("a", "q"),
-        rung("a", "Go"),
-        body("ST", ":= NOT a; (* done *)"),
+        rung("u", "q"),
+        rung("u", "Go"),
+        body("ST", ":= NOT u; (* done *)"),
         body(
             "SFC",
             "1 step A initialStep=true | 2 transition &Go <1 | 3 step B <2 | 4 transition &Back <3 | 5 jumpStep A <4 | 6 actionBlock <3 N:copy"
         ),
     );
     assert_run(
-        &project(&unit("Main", "program", "input a; output q", &content)),
-        "a=010",
+        &project(&unit("Main", "program", "input u; output q", &content)),
+        "u=010",
         "B.X=010 q=011",
     );
 }
@@ -167,4 +167,26 @@ fn a_fault_names_the_step_or_the_transition() {
         assert_refused(&file.replace(from, to), phrase);
     }
     assert_refused(&from_codesys(&file), "charts from CODESYS and TwinCAT are not supported");
+}
+
+#[test]
+fn transitions_that_share_a_condition_run_its_blocks_once() {
+    let content = format!(
+        r#"<transitions><transition name="Go">{}</transition></transitions>{}"#,
+        body("FBD", "1 inVariable u | 2 block R_TRIG:r CLK<1 >Q | 3 outVariable Go <2.Q"),
+        body(
+            "SFC",
+            "1 step A initialStep=true | 2 transition &Go <1 | 3 step B <2
+                     4 transition &Go <3 | 5 jumpStep A <4"
+        ),
+    );
+    let file = project(&unit("Main", "program", "input u; local r:R_TRIG", &content));
+    assert_run(&file, "u=11010", "B.X=01110");
+}
+
+#[test]
+fn a_variable_that_an_action_stores_too_is_a_caveat() {
+    let file = toggle("N:q P0:q~:=~TRUE;");
+    assert_run(&file, "go=0100", "q=0111");
+    assert_caveats(&file, &["first scan", "`q` is also stored by an action"]);
 }

@@ -211,3 +211,11 @@ fn a_fault_names_the_unit_the_rung_and_the_variable() {
         &["an element that the file does not have"],
     );
 }
+
+#[test]
+fn codesys_runs_the_text_in_a_box_while_it_is_enabled() {
+    let nodes = "1 inVariable a | 2 block EXECUTE EN<1 >ENO | 3 outVariable q <2.ENO";
+    let code = "<addData><data><STCode>n := n + 1;</STCode></data></addData></block>";
+    let file = main("input a; output q n:INT", "FBD", nodes).replace("</block>", code);
+    assert_run(&from_codesys(&file), "a=101", "n=112 q=101");
+}
