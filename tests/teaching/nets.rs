@@ -43,6 +43,14 @@ fn the_teaching_nets_fail_only_by_the_planted_fault() {
 }
 
 #[test]
+fn the_alternating_bit_protocol_has_all_its_properties() {
+    let net = Net::load("nets/alternating-bit.cpn").unwrap();
+    assert_eq!(net.warnings(), [""; 0]);
+    assert_eq!(states(&net), 1881);
+    assert_eq!(failures(&net, "alternating-bit"), [""; 0]);
+}
+
+#[test]
 #[ignore = "needs Python"]
 fn the_philosophers_properties_hold_at_other_sizes() {
     for count in [3, 12] {

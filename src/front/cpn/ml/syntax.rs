@@ -85,7 +85,7 @@ pub enum Declares {
     /// `options` are the words after `declare`.
     Colours {
         name: String,
-        colours: Colours,
+        colours: Box<Colours>,
         timed: bool,
         options: Vec<String>,
     },

@@ -118,7 +118,7 @@ impl Compiler {
         let at = declaration.span.start;
         match &declaration.kind {
             Declares::Colours { name, colours, timed, options } => {
-                let inherits = matches!(colours, Colours::Alias(other) if self.is_timed(other));
+                let inherits = matches!(&**colours, Colours::Alias(other) if self.is_timed(other));
                 self.timed.extend((*timed || inherits).then(|| name.clone()));
                 return self.declare_colour_set(at, name, colours, options);
             }

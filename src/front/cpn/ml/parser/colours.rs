@@ -8,7 +8,7 @@ impl Parser<'_> {
     pub(super) fn colour_set(&mut self) -> Result<Declares> {
         let name = self.name()?;
         self.expect("=")?;
-        let colours = self.colours()?;
+        let colours = Box::new(self.colours()?);
         let mut timed = self.eat("timed");
         let options = self.eat("declare").then(|| self.separated(",", |this| Ok(this.advance())));
         let options = options.transpose()?.into_iter().flatten().map(String::from).collect();
