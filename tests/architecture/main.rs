@@ -66,6 +66,12 @@ fn a_module_imports_only_those_above_it() {
 }
 
 #[test]
+fn no_files_import_each_other_in_a_circle() {
+    let circles = circles(&own_sources());
+    assert!(circles.is_empty(), "{circles:#?}");
+}
+
+#[test]
 fn both_faults_are_found_where_they_are() {
     let sources = Sources::of([
         ("lib.rs", "pub use net::A;"),
