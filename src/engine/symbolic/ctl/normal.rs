@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::logic::{Formula, Linear, Paths};
-use crate::net::TransitionId;
+use crate::logic::{Formula, Linear, Paths, Quantity};
+use crate::net::{Comparison, TransitionId};
 
 /// A term's index, times two, plus one if it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -123,6 +123,7 @@ impl Terms {
     pub fn and(&mut self, operands: impl IntoIterator<Item = Literal>) -> Literal {
         let mut operands: Vec<_> =
             operands.into_iter().filter(|&operand| operand != Literal::TRUE).collect();
+        self.join_emptiness(&mut operands);
         operands.sort_by_key(|&operand| (self.cost(operand), operand));
         operands.dedup();
         if operands.contains(&Literal::FALSE) || operands.windows(2).any(|pair| pair[0] == !pair[1])
@@ -134,6 +135,39 @@ impl Terms {
             [only] => only,
             _ => self.add(Term::And(operands)),
         }
+    }
+
+    /// Makes one atom of the operands that say that places are empty: no count is negative, so all are
+    /// 0 just if their sum is. A whole marking then takes one pass over a diagram, and not one for
+    /// each place.
+    fn join_emptiness(&mut self, operands: &mut Vec<Literal>) {
+        if operands.iter().filter_map(|&operand| self.empty_sum(operand)).nth(1).is_none() {
+            return;
+        }
+        let mut terms = Vec::new();
+        operands.retain(|&operand| {
+            let sum = self.empty_sum(operand);
+            terms.extend(sum.into_iter().flatten().map(|&(_, quantity)| (1, quantity)));
+            sum.is_none()
+        });
+        let joined = Linear { terms, comparison: Comparison::AtMost, constant: 0 };
+        operands.push(self.add(Term::Compare(joined)));
+    }
+
+    /// The token counts of which the literal says just that they are all 0.
+    fn empty_sum(&self, literal: Literal) -> Option<&[(i64, Quantity)]> {
+        let Term::Compare(Linear { terms, comparison, constant }) = &*self.entry(literal).term
+        else {
+            return None;
+        };
+        let comparison = if literal.is_negated() { comparison.opposite() } else { *comparison };
+        let is_zero = matches!(
+            (comparison, constant),
+            (Comparison::Equal | Comparison::AtMost, 0) | (Comparison::Less, 1)
+        );
+        let is_count =
+            |term: &(i64, Quantity)| term.0 > 0 && !matches!(term.1, Quantity::ColourOf(_));
+        (is_zero && terms.iter().all(is_count)).then_some(terms)
     }
 
     /// The goal, where a fair path starts.
