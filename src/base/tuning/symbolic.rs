@@ -132,8 +132,9 @@ section! {
         stalled_checkpoints: usize = 4, tried [1];
         /// Binary counts win by far where they win, but they tie independent parts of a net together.
         binary_share: f64 = 1.0, tried [50.0];
-        /// Windows are a bet that a wide sort is hardly used, which every long timer loses.
-        window_share: f64 = 0.25, tried [50.0];
+        /// Windows are a bet that a wide sort is hardly used, which every long timer loses. But a lost
+        /// bet mostly shows at once, and the variant then withdraws.
+        window_share: f64 = 1.0, tried [50.0];
 
         // CTL and witnesses.
 

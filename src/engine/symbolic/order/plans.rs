@@ -74,6 +74,10 @@ pub fn plans(hints: &Hints, settings: &Settings, variant: Variant) -> Vec<Plan> 
     if compound {
         let polished = Plan { grouping: Apart, source: Polished(Order::File), ..favourite };
         let plain = Plan { source: Single(Order::File), ..polished };
+        if variant == Variant::Windowed {
+            // Without linear constraints a composition has a node for each value that it copies.
+            return vec![Plan { share: 1.0, ..uncomposed(polished) }, polished];
+        }
         return vec![
             polished,
             plain,
