@@ -122,7 +122,10 @@ fn refine<'a>(
     widen(&mut assumed, program, budget)?;
     for _ in 0..MAX_REFINEMENTS {
         given.bounds = Some(assumed.clone());
-        let sharper = settle(catalog, &given, budget)?;
+        // Longer loops may pass the size limit, and then the first program stands.
+        let Ok(sharper) = settle(catalog, &given, budget) else {
+            return Ok(budget.check().map(|()| None)?);
+        };
         let Program { variables, ranges, .. } = &sharper.program;
         let start = variables.iter().zip(ranges).map(|(variable, &range)| match variable.role {
             Role::Temporary => Interval::point(variable.initial),
