@@ -52,6 +52,10 @@ impl<'a> Log<'a> {
             if given > log.headings.len() {
                 return Err(source.error_at(row.at, "the row has more cells than the header"));
             }
+            // Where commas do not part the cells, a spreadsheet may write them for decimal points.
+            if delimiter.is_some_and(|mark| mark == b';' || mark == b'\t') {
+                row.cells.iter_mut().for_each(|cell| *cell = cell.replace(',', "."));
+            }
             row.cells.resize(log.headings.len(), String::new());
         }
         Ok(log)
@@ -77,9 +81,8 @@ fn rejoined(cells: Vec<String>) -> Vec<String> {
     headings
 }
 
-/// A spreadsheet may write a decimal comma.
 pub fn real(cell: &str) -> Option<f64> {
-    cell.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+    cell.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
 /// The constants that cut a REAL's values, if the sort is one of those.
@@ -116,11 +119,12 @@ pub fn reader(net: &Net, sort: SortId) -> impl Fn(&str) -> Result<Colour, String
 
 /// A plain number, or a literal as a program writes it. A time counts milliseconds.
 fn whole_number(cell: &str) -> Option<Colour> {
-    cell.parse().ok().or_else(|| match tokens(Token::whole(&Source::new("", cell)))[..] {
+    let (whole, fraction) = cell.split_once('.').unwrap_or((cell, ""));
+    let plain = whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0'));
+    plain.or_else(|| match tokens(Token::whole(&Source::new("", cell)))[..] {
         [only, _] => match only.kind {
             Kind::Number(number) => Some(number),
             Kind::Time(time) if time % 1_000_000 == 0 => Some(time / 1_000_000),
-            Kind::Real(number) if number.fract() == 0.0 => Some(number as Colour),
             _ => only.is_any(&["TRUE", "FALSE"]).then(|| only.is("TRUE").into()),
         },
         _ => None,

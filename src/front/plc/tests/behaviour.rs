@@ -178,7 +178,7 @@ fn a_table_is_read_as_people_save_it() {
     for table in [
         "scan,on,\"m[1,2]\",t,e\n1,1,16,1500,down\n",
         "\u{feff}ON , m[1, 2] ,t,E,\r\n\r\nTRUE, 16#10 ,T#1.5s,e#DOWN,\r\n,,,,\r\n",
-        "sep=;\non;m[1,2];t;e\ntrue;16.0;1500;down",
+        "sep=;\non;m[1,2];t;e\ntrue;16,0;1500;down",
         "on\tm[1,2]\tt\te\n1\t+16\t1500\tdown",
     ] {
         assert_eq!(
