@@ -44,6 +44,17 @@ impl Run {
         Ok(())
     }
 
+    /// The slot to which the last step has moved a place's only token from another of its colours.
+    pub fn counted(&self, machine: &Machine) -> Option<usize> {
+        let changes = &machine.trail()[self.starts.last()?.1..];
+        let place = |slot: Slot| machine.tokens.slots[slot.index()].place as PlaceId;
+        let is_counter = |slot: Slot| {
+            machine.tokens.places[place(slot)].total == 1
+                && changes.iter().take(16).any(|&(left, by)| by < 0 && place(left) == place(slot))
+        };
+        changes.iter().find(|&&(slot, by)| by > 0 && is_counter(slot)).map(|it| it.0.index())
+    }
+
     /// The first step of the shortest pump, of at most `window` steps, that the run ends in and
     /// that fills a wanted place.
     pub fn pump_start(

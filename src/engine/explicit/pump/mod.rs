@@ -9,6 +9,8 @@ mod covering;
 #[cfg(test)]
 mod tests;
 
+use hashbrown::HashSet;
+
 use self::covering::Run;
 use super::machine::Machine;
 use super::style::Style;
@@ -127,8 +129,8 @@ impl PumpSearch {
         if machine.rng.u8(..4) > 0 { style.with_newest_tokens() } else { style }
     }
 
-    /// One walk of about so many steps of work, and at most `longest` firings. It goes on while it
-    /// meets new colours, as a counter on its way up does.
+    /// One walk of about so many steps of work, and at most `longest` firings. It goes on for as
+    /// long as a counter is on its way to new values.
     fn walk(
         &mut self,
         machine: &mut Machine,
@@ -137,7 +139,7 @@ impl PumpSearch {
     ) -> Result<Option<Proof>, Stop> {
         self.run.restart(machine);
         let (mut style, mut end) = (self.draw_style(machine), machine.work.steps() + steps);
-        let mut slots = machine.tokens.slots.len();
+        let mut counted = HashSet::new();
         let longest = longest.min(machine.tuning.longest_record / 16);
         let mut stride = || {
             while self.run.len() < longest && machine.work.steps() < end {
@@ -148,7 +150,7 @@ impl PumpSearch {
                     break;
                 }
                 self.run.fire(machine, at)?;
-                if std::mem::replace(&mut slots, machine.tokens.slots.len()) < slots {
+                if self.run.counted(machine).is_some_and(|value| counted.insert(value)) {
                     end = end.max(machine.work.steps() + steps / 2);
                 }
                 if let Some(proof) = self.proof(machine)? {

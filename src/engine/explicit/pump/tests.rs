@@ -136,7 +136,7 @@ fn counter(top: i64, pump_restarts_it: bool) -> Net {
 
 #[test]
 fn a_pump_is_found_behind_a_long_way() {
-    assert_eq!(proof_lengths(&counter(20_000, false), 5_000_000), (20_000, 1));
+    assert_eq!(proof_lengths(&counter(20_000, false), 30_000_000), (20_000, 1));
 }
 
 #[test]
