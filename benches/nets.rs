@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
-use petrichroma::{Census, EngineChoice, Limits, Net, Questions, StateSpace};
+use petrichroma::{Census, Engine, Limits, Net, Questions, StateSpace};
 
 fn generate(arguments: &str) -> String {
     let mut script = Command::new("python3");
@@ -53,7 +53,7 @@ fn explaining(criterion: &mut Criterion) {
 
 /// The throughput is in firings. The walk's include their replay by the plain firing rule.
 fn searching(criterion: &mut Criterion) {
-    let limits = Limits::default().threads(1).engine(EngineChoice::Search);
+    let limits = Limits::default().threads(1).engine(Engine::Search);
     let mut group = criterion.benchmark_group("search");
     let buffer = Net::parse(&generate("producer-consumer 1000000")).unwrap();
     let full = Questions::default().ctl("EF tokens(Buffer) = 1000000").quick(true).traces(false);

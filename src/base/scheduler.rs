@@ -207,7 +207,7 @@ impl Seat {
     pub(super) fn root(cores: usize, tuning: &Tuning) -> Self {
         let root = Task::new(None, Entrant::EQUAL, Status::Running);
         let bell = root.bell.clone();
-        let tree = Tree { tasks: vec![root], free_cores: cores.max(1) - 1, tuning: tuning.clone() };
+        let tree = Tree { tasks: vec![root], free_cores: cores.max(1) - 1, tuning: *tuning };
         Self { tree: Arc::new(Mutex::new(tree)), task: 0, bell }
     }
 

@@ -11,8 +11,9 @@ fn every_method_gives_the_same_counts() {
         let result = run(&["states", PHILOSOPHERS, option, condition, "--json"]).json(0);
         let counts = ["states", "deadlock_states", "matching_states"].map(|key| &result[key]);
         assert_eq!(counts, ["243", "2", "15"], "{option}");
-        assert!(result["nodes"]["peak"].as_u64() >= result["nodes"]["final"].as_u64());
     }
+    let nodes = &run(&["states", PHILOSOPHERS, "--strategy=bfs", "--json"]).json(0)["nodes"];
+    assert!(nodes["peak"].as_u64() > nodes["final"].as_u64(), "the layers are alive too");
     let text = run(&["states", PHILOSOPHERS]).text(0);
     assert!(text.contains("states               243\ndeadlock states      2\n"), "{text}");
 }

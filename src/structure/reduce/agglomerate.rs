@@ -70,7 +70,8 @@ impl Reducer<'_> {
         let takers = self.users(place).filter(|it| flow(&it.1.takes, place).is_some());
         let takers: Vec<_> = takers.map(|it| it.1).take(2).collect();
         let &[rule] = &takers[..] else { return };
-        let Some(each) = weight(&rule.takes[0].1).filter(|&each| tokens > 0 && tokens % each == 0)
+        let Some(each) =
+            weight(&rule.takes[0].1).filter(|&each| tokens > 0 && tokens.is_multiple_of(each))
         else {
             return;
         };

@@ -95,6 +95,9 @@ struct Standing {
     spent: u64,
 }
 
+/// A threshold's tokens, its transition, and whether reaching it inhibits.
+type Watch = (u64, u32, bool);
+
 pub struct Machine<'a> {
     pub net: &'a Net,
     pub tuning: Search,
@@ -113,7 +116,7 @@ pub struct Machine<'a> {
     /// Mostly in the order in which they became candidates.
     pub candidates: Vec<TransitionId>,
     /// For each place: its total at the last refresh, and the thresholds on it by their tokens.
-    watches: Vec<(u128, Vec<(u64, u32, bool)>)>,
+    watches: Vec<(u128, Vec<Watch>)>,
     /// For whoever monitors the marking: what has changed, up to the last refresh.
     pub changed_places: Changes,
     pub changed_candidates: Changes,

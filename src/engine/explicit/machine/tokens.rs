@@ -111,7 +111,7 @@ impl Tokens {
     pub fn new(net: &Net, tuning: &Search) -> Self {
         let places = net.places.iter().map(|place| {
             let sort = &net.sorts[place.sort];
-            let listable = !matches!(sort.kind, SortKind::Open { .. }) && net.code.is_none();
+            let listable = !matches!(sort.kind, SortKind::Open) && net.code.is_none();
             // A table far larger than the marking would mostly hold cache misses.
             let room =
                 tuning.dense_colours.min(4096.max(64 * place.initial.entries().len() as i64));

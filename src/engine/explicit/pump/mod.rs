@@ -258,8 +258,9 @@ impl PumpSearch {
                 self.run.moves.extend_from_slice(the_move);
                 self.run.fire(machine, self.run.moves.len() - the_move.len())?;
                 // The pump may begin earlier than it did, so one of its length is looked for too.
-                let is_due =
-                    self.run.len() % 64 == 0 || proof.steps < 2048 || step + 1 == proof.steps;
+                let is_due = self.run.len().is_multiple_of(64)
+                    || proof.steps < 2048
+                    || step + 1 == proof.steps;
                 let window =
                     if is_due { 2 * (proof.steps - proof.start) } else { 0 }.max(SHORT_PUMP);
                 if let Some(start) = self.run.pump_start(machine, window, &self.wanted)? {

@@ -16,7 +16,7 @@ const FOREIGN_CHARTS: &str = "charts from CODESYS and TwinCAT are not supported:
 /// What a `body` element holds.
 pub enum Body<'a, 'x> {
     Text(Token<'a>),
-    Drawn(Graph<'a, 'x>),
+    Drawn(Box<Graph<'a, 'x>>),
 }
 
 impl<'a, 'x> Pou<'a, 'x> {
@@ -64,6 +64,6 @@ impl<'a, 'x> Pou<'a, 'x> {
                 return Err(Cause::new(at, format!("the language {} {cause}", quoted(other))));
             }
         };
-        Graph::read(self, code, (name, language), at).map(Body::Drawn)
+        Graph::read(self, code, (name, language), at).map(|graph| Body::Drawn(Box::new(graph)))
     }
 }

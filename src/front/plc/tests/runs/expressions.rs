@@ -14,10 +14,12 @@ const NUMBERS: [(&str, Kind); 6] =
     [("s8", SINT), ("u8", BYTE), ("s16", INT), ("u16", WORD), ("s32", DINT), ("u32", DWORD)];
 const LITERALS: [i128; 14] = [0, 1, 1, 2, 2, 3, 5, 7, -1, -3, 15, 100, 240, 30_000];
 
+type Meaning<T> = dyn Fn(&mut Machine) -> Outcome<T>;
+
 #[derive(Clone)]
 pub struct Code<T> {
     pub text: String,
-    pub run: Rc<dyn Fn(&mut Machine) -> Outcome<T>>,
+    pub run: Rc<Meaning<T>>,
 }
 
 pub fn code<T>(
