@@ -94,7 +94,7 @@ impl Net {
         let timed = self.timed_for(|| Vec::from_iter(census.condition.clone()), read, &journal);
         journal.close(timed.and_then(|net| {
             let mut conditions = read(&net)?;
-            net.check_step_times(&conditions)?;
+            net.check_time_horizons(&conditions)?;
             journal.analyse(&settings, |analysis| {
                 analysis.count(!counts_only)?;
                 census.read_diagram(analysis, conditions.pop(), &journal)
@@ -111,7 +111,7 @@ impl Net {
         let journal = limits.journal(Outcome::new(&self.model, Task::Replay));
         journal.budget.enter("replaying");
         let replayed = Source::read(result.as_ref()).and_then(|source| {
-            let net = self.timed(saved::step_times(&source)?, &journal)?;
+            let net = self.timed(saved::time_horizons(&source)?, &journal)?;
             saved::replay(&net.model.net, &source, &journal.budget)
         });
         journal.close(replayed.map(|traces| journal.update(|it| it.replayed = Some(traces))))

@@ -149,7 +149,7 @@ impl Net {
         };
         let net = self.timed_for(|| given.iter().filter_map(text).collect(), trial, journal)?;
         let entries = net.read_all(given, journal)?;
-        net.check_step_times(&properties(&entries))?;
+        net.check_time_horizons(&properties(&entries))?;
         Ok((net, entries))
     }
 

@@ -21,9 +21,9 @@ mod property;
 mod report;
 mod simulate;
 mod space;
-mod step_times;
 #[cfg(feature = "cli")]
 pub mod support;
+mod time_horizons;
 mod trace;
 mod verdict;
 

@@ -14,7 +14,7 @@ pub struct Options {
     pub program: ProgramOptions,
     /// The times of a chart's steps that formulas name, each with the milliseconds up to which it
     /// must be exact; and likewise the members, such as an `ET`, that only formulas read.
-    pub step_times: Vec<(String, i64)>,
+    pub time_horizons: Vec<(String, i64)>,
     /// Whether the files that are read get their hashes, which takes time on a large one.
     pub hashes: bool,
 }

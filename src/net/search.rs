@@ -96,19 +96,7 @@ impl<'a> BindingSearch<'a> {
         transition: TransitionId,
         visit: &mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.for_each_towards(marking, transition, &|_| None, visit)
-    }
-
-    /// As [`Self::for_each`], but may skip bindings that put a token on a place which `after`, if
-    /// it knows that place, does not show there.
-    pub fn for_each_towards<'q>(
-        &self,
-        marking: &'q Marking,
-        transition: TransitionId,
-        after: &'q dyn Fn(PlaceId) -> Option<&'q Multiset>,
-        visit: &'q mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        self.answer(&mut Query { marking, transition, after, visit, on_choice: None })
+        self.answer(&mut Query { marking, transition, after: &|_| None, visit, on_choice: None })
     }
 
     /// As [`Self::for_each`], at a step for each choice, also for those that lead to no binding.
@@ -119,18 +107,27 @@ impl<'a> BindingSearch<'a> {
         meter: &mut Meter,
         visit: &mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
     ) -> Result<(), Stop> {
+        self.for_each_towards(marking, transition, &|_| None, meter, visit)
+    }
+
+    /// As [`Self::for_each_metered`], but may skip bindings that put a token on a place which
+    /// `after`, if it knows that place, does not show there.
+    pub fn for_each_towards<'q>(
+        &self,
+        marking: &'q Marking,
+        transition: TransitionId,
+        after: &'q dyn Fn(PlaceId) -> Option<&'q Multiset>,
+        meter: &mut Meter,
+        visit: &mut dyn FnMut(&[Colour]) -> ControlFlow<()>,
+    ) -> Result<(), Stop> {
         let mut status = Ok(());
         let choose = &mut || {
             status = meter.spend(1);
             if status.is_ok() { Continue(()) } else { Break(()) }
         };
-        let _ = self.answer(&mut Query {
-            marking,
-            transition,
-            after: &|_| None,
-            visit,
-            on_choice: Some(choose),
-        });
+        let after = &|place| after(place);
+        let _ =
+            self.answer(&mut Query { marking, transition, after, visit, on_choice: Some(choose) });
         status
     }
 

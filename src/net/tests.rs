@@ -9,7 +9,8 @@ use super::{
     Arc, ArcKind, Arithmetic, BOOL, Bag, BindingSearch, Capacity, Colour, Comparison, Ending, Expr,
     Interval, MAX_TOKENS, Marking, Multiset, Net, SortKind, Step, Tokens, Trace, Transition,
 };
-use crate::base::budget::Stop;
+use crate::base::budget::{Budget, Stop};
+use crate::base::meter::Meter;
 use crate::oracle::build::{Builder, arc, constants, give, take, var};
 use crate::oracle::cases::{Case, compare, for_bounded_nets, require};
 use crate::oracle::nets::Family;
@@ -150,10 +151,13 @@ fn the_search_finds_each_allowed_binding_once() {
             let towards = |after: Option<&Marking>| {
                 let mut found = Vec::new();
                 let after = |place: usize| Some(&after?[place]);
-                let _ = search.for_each_towards(&marking, id, &after, &mut |binding| {
-                    found.push(binding.to_vec());
-                    Continue(())
-                });
+                let meter = &mut Meter::new(&Budget::unlimited());
+                search
+                    .for_each_towards(&marking, id, &after, meter, &mut |binding| {
+                        found.push(binding.to_vec());
+                        Continue(())
+                    })
+                    .unwrap();
                 found.sort();
                 found
             };

@@ -41,6 +41,13 @@ impl<'a> Lineup<'a> {
         Ok(Arc::new(lowered))
     }
 
+    /// Once a whole program has its state space, its slices have little to add.
+    pub fn favour_diagram(agenda: &Agenda) {
+        if agenda.net.scan.is_some() {
+            agenda.set_share(Self::SATURATION, agenda.settings.tuning.portfolio.program_share);
+        }
+    }
+
     pub fn new(agenda: &Agenda, saturation: &'a Saturation, derives: bool) -> Self {
         let tuning = &agenda.settings.tuning;
         // Code must be run before it can be saturated, so its first markings are simply listed.
@@ -107,12 +114,14 @@ fn others(agenda: &Agenda, derives: bool) -> Vec<(Contestant<'static>, f64)> {
     let searches = choice.includes(EngineChoice::Search);
     let has_orbits = derives && choice.includes(EngineChoice::Symmetry);
     let (early, early_orbits) = (shares.early_share, 4.0 * shares.early_share);
+    // A program may have few states and yet a scan whose relation is slow to compose.
+    let early_census = if net.scan.is_some() { census } else { early };
     let table: [(bool, &'static dyn Engine, f64, f64, u64); 8] = [
         // Without it, an engine alone would run on an unbounded net until memory ends.
         (choice != EngineChoice::Linear, &Pumps, shares.pump_share, shares.pump_share, start),
         (searches, &Reachability, searching(shares.search_share), early, start),
         (searches, &Local(States::Markings), searching(shares.local_share), early, start),
-        (searches, &Census(States::Markings), census, early, census_start),
+        (searches, &Census(States::Markings), census, early_census, census_start),
         (has_orbits, &Census(States::Orbits), shares.symmetry_share, early_orbits, delay / 8),
         (has_orbits, &Local(States::Orbits), usual(shares.symmetry_share), early, delay / 8),
         (

@@ -33,7 +33,12 @@ pub struct Portfolio<'a> {
 
 impl<'a> Portfolio<'a> {
     pub fn new(net: &'a Arc<Net>, settings: &'a Settings) -> Self {
-        Self { net, settings, derives: true, saturation: Saturation::new(Lineup::net_of_terms) }
+        Self {
+            net,
+            settings,
+            derives: true,
+            saturation: Saturation::new(Lineup::net_of_terms, Lineup::favour_diagram),
+        }
     }
 
     /// An empty list of questions for [`Self::run`].

@@ -92,8 +92,8 @@ impl Serialize for Json<'_, Outcome> {
         map.serialize_entry("inputs", &whole.inputs)?;
         map.serialize_entry("assumptions", &whole.model.assumptions)?;
         let program = whole.model.program.as_ref();
-        let times = program.map(|it| &it.sources.options.step_times).filter(|it| !it.is_empty());
-        optional(&mut map, "step_times", times.map(|all| Object(|| all.iter().cloned())))?;
+        let times = program.map(|it| &it.sources.options.time_horizons).filter(|it| !it.is_empty());
+        optional(&mut map, "time_horizons", times.map(|all| Object(|| all.iter().cloned())))?;
         if let Some(size) = &outcome.size {
             map.serialize_entry("states", &size.states.to_string())?;
             let observed = size.observed_states.as_ref();

@@ -40,7 +40,7 @@ struct Header {
 #[derive(Deserialize)]
 struct Saved {
     #[serde(default)]
-    step_times: BTreeMap<String, i64>,
+    time_horizons: BTreeMap<String, i64>,
     states: Option<IgnoredAny>,
     properties: Option<Vec<Holder>>,
     workflow: Option<SavedWorkflow>,
@@ -80,8 +80,8 @@ struct SavedStep {
 }
 
 /// The times of a chart's steps that the result's net had for its formulas.
-pub fn step_times(source: &Source) -> Result<Vec<(String, i64)>> {
-    Ok(read(source)?.step_times.into_iter().collect())
+pub fn time_horizons(source: &Source) -> Result<Vec<(String, i64)>> {
+    Ok(read(source)?.time_horizons.into_iter().collect())
 }
 
 /// Fails if the text is no result at all. A trace that does not fit the net is only not valid.

@@ -14,7 +14,12 @@ use crate::net::{Comparison, Ending, Net, TransitionId};
 use crate::question::{Agenda, Answer, Engine, Need, Open, Question, Size, Technique, Value};
 
 /// It keeps its state space from one run of the portfolio to the next.
-pub struct Saturation(Mutex<Option<Diagram>>, Lower);
+pub struct Saturation {
+    diagram: Mutex<Option<Diagram>>,
+    lower: Lower,
+    /// Is called whenever a run has the state space.
+    on_diagram: fn(&Agenda),
+}
 
 /// Gives a net of terms in which the same formulas hold, and the same runs occur, as in the agenda's.
 type Lower = fn(&Agenda, &mut Meter) -> Result<Arc<Net>>;
@@ -27,16 +32,16 @@ pub struct Diagram {
 }
 
 impl Saturation {
-    pub fn new(lower: Lower) -> Self {
-        Self(Mutex::default(), lower)
+    pub fn new(lower: Lower, on_diagram: fn(&Agenda)) -> Self {
+        Self { diagram: Mutex::default(), lower, on_diagram }
     }
 
     pub fn diagram(&mut self) -> Option<&mut Diagram> {
-        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).as_mut()
+        self.diagram.get_mut().unwrap_or_else(PoisonError::into_inner).as_mut()
     }
 
     pub fn into_diagram(self) -> Option<Diagram> {
-        self.0.into_inner().unwrap_or_else(PoisonError::into_inner)
+        self.diagram.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Further work on the diagram counts against this meter's turns.
@@ -50,17 +55,18 @@ impl Engine for Saturation {
         if !agenda.settings.engine.includes(EngineChoice::Saturation) {
             return Ok(());
         }
-        let mut home = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut home = self.diagram.lock().unwrap_or_else(PoisonError::into_inner);
         let diagram = match &mut *home {
             Some(diagram) => diagram,
             None => {
-                let net = self.1(agenda, &mut meter)?;
+                let net = (self.lower)(agenda, &mut meter)?;
                 let space = StateSpace::build(&net, agenda.settings, &mut meter)?;
                 let liveness = Liveness::default();
                 home.insert(Diagram { checker: Checker::new(space), dead: None, liveness })
             }
         };
         diagram.take_turns_of(&meter);
+        (self.on_diagram)(agenda);
         loop {
             let version = agenda.version();
             diagram.answer_all(agenda)?;

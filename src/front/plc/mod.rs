@@ -82,7 +82,7 @@ impl Sources {
         matrix: Option<&Source>,
         budget: &Budget,
     ) -> Result<Controller> {
-        let probes = &probes.with_step_times(&self.options.step_times);
+        let probes = &probes.with_time_horizons(&self.options.time_horizons);
         let (arena, texts) = (Bump::new(), Texts::new(&self.options, probes)?);
         let project = project::read(&self.files, &arena, budget)?;
         let request = Request::new((&self.files, self.is_folder), &self.options, probes, &texts)?;

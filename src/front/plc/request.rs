@@ -27,7 +27,7 @@ pub struct Probes {
 }
 
 impl Probes {
-    pub fn with_step_times(&self, horizons: &[(String, i64)]) -> Self {
+    pub fn with_time_horizons(&self, horizons: &[(String, i64)]) -> Self {
         let mut probes = self.clone();
         probes.names.extend(horizons.iter().map(|(name, _)| name.clone()));
         probes.horizons.extend_from_slice(horizons);

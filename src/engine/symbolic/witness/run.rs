@@ -69,10 +69,15 @@ impl Run {
                 after[place] != before[place]
             });
             if compound {
-                stepper.one_step(&before, &after, &mut self.trace.steps)?;
+                stepper.one_step(&before, &after, &mut self.trace.steps, &mut forest.meter)?;
                 self.scans += 1;
             } else {
-                self.trace.steps.push(stepper.one_firing(&before, &after, &changed)?);
+                self.trace.steps.push(stepper.one_firing(
+                    &before,
+                    &after,
+                    &changed,
+                    &mut forest.meter,
+                )?);
             }
             changed.iter().for_each(|&place| before[place].clone_from(&after[place]));
         }

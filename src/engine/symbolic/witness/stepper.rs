@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
+use crate::base::budget::Stop;
 use crate::base::error::{Error, Result};
+use crate::base::meter::Meter;
 use crate::engine::symbolic::encode::guards::changed_places;
 use crate::net::{BindingSearch, Marking, Net, PlaceId, ScanFlow, Step, TransitionId};
 use crate::structure::hints::CompoundStep;
@@ -45,6 +47,7 @@ impl<'a> Stepper<'a> {
         before: &Marking,
         after: &Marking,
         changed: &[PlaceId],
+        meter: &mut Meter,
     ) -> Result<Step> {
         let Self { net, search, scratch, .. } = self;
         let fewest = changed.iter().map(|&place| &self.touching[place]).min_by_key(|it| it.len());
@@ -55,8 +58,12 @@ impl<'a> Stepper<'a> {
             }
             let places = || net.transitions[id].arcs.iter().map(|arc| arc.place);
             let mut found = None;
-            let _ =
-                search.for_each_towards(before, id, &|place| Some(&after[place]), &mut |binding| {
+            search.for_each_towards(
+                before,
+                id,
+                &|place| Some(&after[place]),
+                meter,
+                &mut |binding| {
                     places().for_each(|place| scratch[place].clone_from(&before[place]));
                     let fired = net.fire(scratch, id, binding).is_ok();
                     if !fired || places().any(|place| scratch[place] != after[place]) {
@@ -64,7 +71,8 @@ impl<'a> Stepper<'a> {
                     }
                     found = Some(Step { transition: id, binding: binding.into() });
                     Break(())
-                });
+                },
+            )?;
             if let Some(step) = found.filter(|_| search.preempted_by(before, id).is_none()) {
                 return Ok(step);
             }
@@ -73,28 +81,38 @@ impl<'a> Stepper<'a> {
     }
 
     /// Appends the firings of a compound step from one observed marking to the next.
-    pub fn one_step(&self, before: &Marking, after: &Marking, steps: &mut Vec<Step>) -> Result<()> {
-        let found = self.rest_of_step(CompoundStep::OBSERVED, before.clone(), after, steps);
+    pub fn one_step(
+        &self,
+        before: &Marking,
+        after: &Marking,
+        steps: &mut Vec<Step>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        let found =
+            self.rest_of_step(CompoundStep::OBSERVED, before.clone(), after, steps, meter)?;
         found.then_some(()).ok_or_else(|| Error::internal("no step joins two markings of a trace"))
     }
 
+    /// Backtracks over the bindings, of which a slice with free variables has very many.
     fn rest_of_step(
         &self,
         mut control: usize,
         mut marking: Marking,
         after: &Marking,
         steps: &mut Vec<Step>,
-    ) -> bool {
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
         let mut choices = Vec::new();
         loop {
             for flow in &self.leaving[control] {
                 let settled = |place: usize| {
                     (self.last_change[place] == Some(flow.transition)).then(|| &after[place])
                 };
-                let _ = self.search.for_each_towards(
+                self.search.for_each_towards(
                     &marking,
                     flow.transition,
                     &settled,
+                    meter,
                     &mut |binding| {
                         choices.push((
                             flow.to,
@@ -102,10 +120,11 @@ impl<'a> Stepper<'a> {
                         ));
                         Continue(())
                     },
-                );
+                )?;
             }
-            let Some(last) = choices.pop() else { return false };
+            let Some(last) = choices.pop() else { return Ok(false) };
             for (to, step) in choices.drain(..) {
+                meter.spend(4 + marking.len() / 4)?;
                 let (mut branch, length) = (marking.clone(), steps.len());
                 let fired = self.net.fire(&mut branch, step.transition, &step.binding).is_ok();
                 steps.push(step);
@@ -113,20 +132,20 @@ impl<'a> Stepper<'a> {
                     && if to == CompoundStep::OBSERVED {
                         branch == *after
                     } else {
-                        self.rest_of_step(to, branch, after, steps)
+                        self.rest_of_step(to, branch, after, steps, meter)?
                     }
                 {
-                    return true;
+                    return Ok(true);
                 }
                 steps.truncate(length);
             }
             if self.net.fire(&mut marking, last.1.transition, &last.1.binding).is_err() {
-                return false;
+                return Ok(false);
             }
             control = last.0;
             steps.push(last.1);
             if control == CompoundStep::OBSERVED {
-                return marking == *after;
+                return Ok(marking == *after);
             }
         }
     }

@@ -63,7 +63,7 @@ impl Net {
     fn recompiled(&self, horizons: Vec<(String, i64)>, journal: &Journal) -> Result<Self> {
         let Some(program) = &self.model.program else { return Ok(self.clone()) };
         let mut sources = program.sources.clone();
-        sources.options.step_times = horizons;
+        sources.options.time_horizons = horizons;
         let matrix = sources.options.matrix.as_deref().map(Source::read).transpose()?;
         let compiled = sources.compile(matrix.as_ref(), &journal.budget)?;
         let program = Some(Arc::new(Program { sources, lines: compiled.lines }));
@@ -72,7 +72,7 @@ impl Net {
     }
 
     /// Refuses a comparison beyond the point at which the net stops a step's time.
-    pub(super) fn check_step_times(&self, properties: &[Property]) -> Result<()> {
+    pub(super) fn check_time_horizons(&self, properties: &[Property]) -> Result<()> {
         let horizons = horizons(&self.model.net, properties);
         match horizons.iter().find(|(_, horizon, end)| horizon >= end && *end < LONGEST) {
             Some((name, _, end)) => Err(Error::input(format!(
