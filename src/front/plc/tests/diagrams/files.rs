@@ -71,8 +71,8 @@ fn an_editors_folder_is_its_project_without_what_was_generated() {
     assert!(!is_program(&Source::new("pom.xml", "<project/>")));
 }
 
-/// Drops, copies and swaps lines and values. `FUZZ_SECONDS` lets it go on, and `FUZZ_FILES` names a
-/// folder of further files to start from.
+/// Drops, copies and swaps lines and values. `PETRICHROMA_FUZZ_SECONDS` lets it go on, and
+/// `PETRICHROMA_FUZZ_FILES` names a folder of further files to start from.
 #[test]
 fn a_damaged_file_is_read_or_refused() {
     let mut seeds = vec![
@@ -80,11 +80,12 @@ fn a_damaged_file_is_read_or_refused() {
         include_str!("../../../../../nets/prise/prise-blocks.xml").to_owned(),
         include_str!("../../../../../tests/pictures/mixer.xml").to_owned(),
     ];
-    let folder = std::env::var_os("FUZZ_FILES").map(|it| std::fs::read_dir(it).unwrap());
+    let folder =
+        std::env::var_os("PETRICHROMA_FUZZ_FILES").map(|it| std::fs::read_dir(it).unwrap());
     seeds.extend(
         folder.into_iter().flatten().map(|it| Source::read(&it.unwrap().path()).unwrap().text),
     );
-    let seconds = std::env::var("FUZZ_SECONDS").map_or(0, |it| it.parse().unwrap());
+    let seconds = std::env::var("PETRICHROMA_FUZZ_SECONDS").map_or(0, |it| it.parse().unwrap());
     let (start, mut accepted, mut round) = (std::time::Instant::now(), 0, 0);
     while round < 60 || start.elapsed().as_secs() < seconds {
         let mut random = fastrand::Rng::with_seed(round);
