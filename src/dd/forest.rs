@@ -54,10 +54,9 @@ impl Forest {
             pairs: Cache::new(
                 2,
                 tuning.kernel.max_cache_bits.min(tuning.kernel.max_set_cache_bits),
-                &tuning.kernel,
             ),
-            unary: Cache::new(1, tuning.kernel.max_cache_bits, &tuning.kernel),
-            binary: Cache::new(2, tuning.kernel.max_cache_bits, &tuning.kernel),
+            unary: Cache::new(1, tuning.kernel.max_cache_bits),
+            binary: Cache::new(2, tuning.kernel.max_cache_bits),
             meter,
             held: Vec::new(),
             always_collect: tuning.kernel.always_collect,
@@ -170,6 +169,13 @@ impl Forest {
         self.push(state, self.child(set.node(), state));
         let node = self.finish(0)?;
         Ok(self.hold(node))
+    }
+
+    /// Tells the caches that only about so many of the latest results will be asked for again. A
+    /// cache that fits the processor's is several times as fast.
+    pub fn expect_reuse_of(&mut self, results: usize) {
+        self.pairs.want(results);
+        self.unary.want(results);
     }
 
     /// About the memory that the nodes and caches take.

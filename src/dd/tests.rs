@@ -1,11 +1,9 @@
 //! Every set of vectors over two levels of two states, against its bit mask.
 
-use super::cache::Cache;
 use super::{Count, Forest, LinearSum, Node, Set, State};
 use crate::base::budget::Budget;
 use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
-use crate::base::tuning::kernel::Kernel;
 
 const VECTORS: [[u32; 2]; 4] = [[0, 2], [0, 3], [1, 2], [1, 3]];
 
@@ -76,23 +74,6 @@ fn a_repeated_operation_is_one_hit_of_the_cache() {
     let [after, ..] = forest.cache_counts();
     assert_eq!((after.lookups - before.lookups, after.hits - before.hits), (1, 1));
     assert!(before.hits < before.lookups);
-}
-
-#[test]
-fn a_large_cache_grows_only_if_it_loses_what_is_asked_again() {
-    let (budget, tuning) =
-        (Budget::unlimited(), Kernel { free_cache_bits: 12, ..Kernel::default() });
-    let bytes_after = |distinct_keys: u32| {
-        let mut cache = Cache::<3, 4>::new(1, 26, &tuning);
-        for key in (0..200_000).map(|at| [2 + at % distinct_keys, 0, 0]) {
-            if cache.get(key).is_none() {
-                cache.put(key, Node::TERMINAL, &budget);
-            }
-        }
-        cache.bytes()
-    };
-    assert_eq!(bytes_after(u32::MAX), 16 << 12);
-    assert!(bytes_after(20_000) >= 16 * 20_000);
 }
 
 #[test]

@@ -7,12 +7,6 @@ section! {
         max_cache_bits: u32 = 26, tried [1, 3, 6];
         /// The same for set operations. They are cheap to redo, and a larger cache measured no faster.
         max_set_cache_bits: u32 = 22, tried [12];
-        /// Up to 2 to this power entries, a cache doubles whenever it fills up. That is a few megabytes,
-        /// and enough keys for a sample of them to mean something.
-        free_cache_bits: u32 = 17, tried [8];
-        /// A larger cache doubles if more than one result in so many had been worked out before. Less
-        /// waste than that is cheaper than the misses and page faults of twice the memory.
-        puts_for_a_repeat: usize = 8, tried [1 << 20];
         /// No garbage is collected below so many cells of 8 bytes, where the time is worth more than
         /// the memory.
         first_collection: usize = 1 << 22, tried [1 << 8];

@@ -150,6 +150,11 @@ section! {
         /// The most such restarts. A net with more points of no return in a row has its transitions
         /// asked one by one.
         max_restarts: usize = 12, tried [12, 1];
+        /// A round of a breadth-first search reuses the results of about so many rounds before it. The
+        /// caches stop growing there, since one that fits the processor's is several times as fast.
+        reused_rounds: usize = 32, tried [1];
+        /// The results that they keep in any case.
+        min_reused_results: usize = 1 << 17, tried [1 << 10];
         /// A search for a path goes forward alone for so many steps of work. The other ways to find one
         /// begin with a pass over the whole state space, which a short path does not repay.
         forward_work: u64 = 1 << 16, tried [0, 0];

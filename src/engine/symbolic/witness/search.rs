@@ -41,6 +41,7 @@ pub struct Search<'a> {
     squares: Option<Squares>,
     forward: Effort,
     backward: Effort,
+    longest_round: u64,
 }
 
 impl<'a> Search<'a> {
@@ -68,6 +69,7 @@ impl<'a> Search<'a> {
             squares,
             forward: Effort::default(),
             backward: Effort::default(),
+            longest_round: 0,
         })
     }
 
@@ -156,7 +158,7 @@ impl<'a> Search<'a> {
             }
         }
         self.sources.push((source, power));
-        let last_round = self.space.system.forest.meter.steps() - began;
+        let last_round = self.end_round(began);
         self.forward = Effort { last_round, total: before + last_round };
         Ok(true)
     }
@@ -169,9 +171,19 @@ impl<'a> Search<'a> {
         let leading = self.space.system.forest.union(&self.leading, &predecessors)?;
         let grew = leading != self.leading;
         self.nearer.push(std::mem::replace(&mut self.leading, leading));
-        let last_round = self.space.system.forest.meter.steps() - began;
+        let last_round = self.end_round(began);
         self.backward = Effort { last_round, total: self.backward.total + last_round };
         Ok(grew)
+    }
+
+    /// Returns the round's steps of work.
+    fn end_round(&mut self, began: u64) -> u64 {
+        let forest = &mut self.space.system.forest;
+        let round = forest.meter.steps() - began;
+        self.longest_round = self.longest_round.max(round);
+        let reused = self.tuning.reused_rounds * self.longest_round as usize;
+        forest.expect_reuse_of(reused.max(self.tuning.min_reused_results));
+        round
     }
 
     /// The path through a marking where the two ends meet, if they do. They did not before the last
@@ -203,5 +215,11 @@ impl<'a> Search<'a> {
             path.push(space.system.forest.pick(&next));
         }
         Ok(Path::through(path))
+    }
+}
+
+impl Drop for Search<'_> {
+    fn drop(&mut self) {
+        self.space.system.forest.expect_reuse_of(usize::MAX);
     }
 }
