@@ -22,10 +22,13 @@ pub struct Entrant {
     pub handicap: u64,
     /// Its steps for each one of a contestant of share 1.
     pub share: f64,
+    /// It keeps to its share even if a core is free, until its share is set anew. Work on a second
+    /// core slows the first, since they share caches and often a processor.
+    pub is_rationed: bool,
 }
 
 impl Entrant {
-    pub const EQUAL: Self = Self { handicap: 0, share: 1.0 };
+    pub const EQUAL: Self = Self { handicap: 0, share: 1.0, is_rationed: false };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +57,7 @@ struct Task {
     entrant: Entrant,
     /// The steps granted to it and to all below it.
     steps: u64,
-    /// The most that any of its children has had at the end of a turn.
+    /// The most that any of its children, the rationed aside, has had at the end of a turn.
     lead: u64,
     /// The steps of its present turn.
     turn: u64,
@@ -102,6 +105,11 @@ impl Task {
         }
     }
 
+    /// How far the others of its race must have come before it may run beside them.
+    fn due(&self) -> u64 {
+        if self.entrant.is_rationed { self.had() } else { self.entrant.handicap }
+    }
+
     fn had(&self) -> u64 {
         self.entrant.handicap.saturating_add((self.steps as f64 / self.entrant.share) as u64)
     }
@@ -121,7 +129,7 @@ impl Tree {
             return Some(task);
         }
         let idle = !self.has(task, Status::Running);
-        let started = children.iter().filter(|&&c| idle || self.tasks[c].entrant.handicap <= *lead);
+        let started = children.iter().filter(|&&c| idle || self.tasks[c].due() <= *lead);
         let offers = started.filter_map(|&c| Some((self.tasks[c].had(), self.next_below(c)?)));
         offers.min().map(|(_, next)| next)
     }
@@ -159,7 +167,7 @@ impl Tree {
             self.upward(task, |task| {
                 task.steps = task.steps.saturating_sub(unused);
                 task.lead = task.lead.max(had);
-                had = task.had();
+                had = if task.entrant.is_rationed { 0 } else { task.had() };
             });
         }
         let Some(referee) = self.tasks[task].parent.filter(|_| status != Status::Ready) else {
@@ -340,7 +348,7 @@ impl Race {
                 // What it has had so far keeps its worth, so only the future changes.
                 let task = &mut tree.tasks[child];
                 task.steps = (task.steps as f64 * share / task.entrant.share) as u64;
-                task.entrant.share = share;
+                task.entrant = Entrant { share, is_rationed: false, ..task.entrant };
             }
         });
     }

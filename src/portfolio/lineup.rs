@@ -52,7 +52,11 @@ impl<'a> Lineup<'a> {
         let tuning = &agenda.settings.tuning;
         // Code must be run before it can be saturated, so its first markings are simply listed.
         let entrant = match agenda.net.code {
-            Some(_) => Entrant { handicap: head_start(tuning), share: tuning.lowering.share },
+            Some(_) => Entrant {
+                handicap: head_start(tuning),
+                share: tuning.lowering.share,
+                ..Entrant::EQUAL
+            },
             None => Entrant::EQUAL,
         };
         let mut contestants = vec![Contestant { engine: saturation, entrant }];
@@ -64,6 +68,7 @@ impl<'a> Lineup<'a> {
             if waits {
                 promotions.push((contestants.len(), contestant.entrant.share));
                 contestant.entrant.share = contestant.entrant.share.min(early);
+                contestant.entrant.is_rationed = true;
             }
             contestants.push(contestant);
         }
@@ -73,7 +78,7 @@ impl<'a> Lineup<'a> {
 
     /// The promotion is the last contestant.
     pub fn entrants(&self) -> Vec<Entrant> {
-        let promotion = Entrant { handicap: self.promotion_at, share: 1.0 };
+        let promotion = Entrant { handicap: self.promotion_at, share: 1.0, ..Entrant::EQUAL };
         self.contestants.iter().map(|it| it.entrant).chain([promotion]).collect()
     }
 
@@ -134,7 +139,7 @@ fn others(agenda: &Agenda, derives: bool) -> Vec<(Contestant<'static>, f64)> {
         (derives && choice == EngineChoice::Auto, &DerivedNets, usual(derived), early, start),
     ];
     let contestant = |(_, engine, share, early, handicap)| {
-        (Contestant { engine, entrant: Entrant { handicap, share } }, early)
+        (Contestant { engine, entrant: Entrant { handicap, share, ..Entrant::EQUAL } }, early)
     };
     table.into_iter().filter(|row| row.0).map(contestant).collect()
 }

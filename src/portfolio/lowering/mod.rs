@@ -37,8 +37,8 @@ fn find_table(net: &Net, settings: &Settings, steps: u64, meter: &mut Meter) -> 
     let tuning = &settings.tuning.lowering;
     let entrants = [
         Entrant::EQUAL,
-        Entrant { handicap: tuning.head_start, share: tuning.exploration_share },
-        Entrant { handicap: tuning.head_start.saturating_mul(2), share: 1.0 },
+        Entrant { handicap: tuning.head_start, share: tuning.exploration_share, ..Entrant::EQUAL },
+        Entrant { handicap: tuning.head_start.saturating_mul(2), share: 1.0, ..Entrant::EQUAL },
     ];
     let attempt = |index, mut meter: Meter| {
         let found = match index {

@@ -41,6 +41,7 @@ pub fn explore(
     let entrant = |(rank, plan): (usize, &Plan)| Entrant {
         handicap: head_start * rank as u64,
         share: plan.share,
+        ..Entrant::EQUAL
     };
     let entrants: Vec<_> = plans.iter().enumerate().map(entrant).collect();
     let (tried, hasher) = (Mutex::new(Vec::new()), hashbrown::DefaultHashBuilder::default());

@@ -41,7 +41,8 @@ impl StateSpace {
         };
         let windowed = |meter: &mut Meter| within_windows(net, hints, settings, meter);
 
-        let later = |share| Entrant { handicap: settings.tuning.first_turn, share };
+        let later =
+            |share| Entrant { handicap: settings.tuning.first_turn, share, ..Entrant::EQUAL };
         let mut attempts: Vec<(Entrant, Attempt)> = vec![(Entrant::EQUAL, &plain)];
         if settings.levels == Levels::Auto && settings.order == Order::Auto {
             if most >= tuning.many_tokens && bits <= MAX_BITS && hints.step.is_none() {
