@@ -124,9 +124,6 @@ section! {
         /// The plans are first compared after so many steps of work each, and again at each doubling.
         /// Before that they are mostly busy with their orders and relations. From 1.
         first_checkpoint: u64 = 1 << 18, tried [4, 64];
-        /// The plan that has found most markings for the same work gets so many times its share. It
-        /// was the winner in about half of the long races measured, so the others must go on too.
-        leader_factor: f64 = 3.0, tried [100.0];
         /// Once half of the memory is taken, a plan that does not lead and has found nothing new over so
         /// many doublings of its work is dropped. Winners have stalled for three.
         stalled_checkpoints: usize = 4, tried [1];

@@ -45,7 +45,7 @@ pub fn explore(
     };
     let entrants: Vec<_> = plans.iter().enumerate().map(entrant).collect();
     let (tried, hasher) = (Mutex::new(Vec::new()), hashbrown::DefaultHashBuilder::default());
-    let (race, standings) = (meter.prepare_race(settings), Mutex::new(Standings::new(plans.len())));
+    let standings = Mutex::new(Standings::new(plans.len()));
     let lock_standings = || standings.lock().unwrap_or_else(PoisonError::into_inner);
     let tuning = &settings.tuning.symbolic;
     let checkpoint = |index: usize, found: f64| {
@@ -55,13 +55,6 @@ pub fn explore(
         if standings.has_stalled(index, tuning.stalled_checkpoints) && crowded() {
             standings.withdraw(index);
             return Err(Stop::Memory);
-        }
-        let leader = standings.leader();
-        for (index, plan) in plans.iter().enumerate() {
-            race.set_share(
-                index,
-                plan.share * if leader == Some(index) { tuning.leader_factor } else { 1.0 },
-            );
         }
         Ok(())
     };
