@@ -1,7 +1,6 @@
 //! What a race of plans has learned: who leads, and who has stalled.
 //!
-//! Plans are only ever compared at the same checkpoint, that is for the same work. So a leader's
-//! larger share does not make it look better.
+//! Plans are only ever compared at the same checkpoint, that is for the same work.
 
 /// For each plan, the logarithm of the markings that it had found at each checkpoint so far.
 pub struct Standings(Vec<Vec<f64>>);
