@@ -102,8 +102,12 @@ impl Meter {
     fn next_turn(&mut self, is_idle: impl FnOnce() -> bool) -> Result<(), Stop> {
         let seat = self.seat.as_ref().ok_or(Stop::Yield)?;
         let turn = seat.next_turn(self.turn_end.saturating_sub(self.steps), is_idle)?;
-        (self.turn_end, self.next_poll) = (self.steps.saturating_add(turn), self.steps);
+        self.begin_turn(turn);
         Ok(())
+    }
+
+    fn begin_turn(&mut self, steps: u64) {
+        (self.turn_end, self.next_poll) = (self.steps.saturating_add(steps), self.steps);
     }
 
     /// Ends the turn. If `is_idle` says so, sleeps until [`Race::wake`]. Stops with
@@ -165,7 +169,7 @@ impl Meter {
                 },
             );
         });
-        self.next_turn(|| false)?;
+        self.begin_turn(seat.turn_after_race()?);
         outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -240,6 +240,21 @@ impl Seat {
             tree.end_spent_races(self.task);
             tree.hand_out_cores();
         }
+        self.wait_for_core(tree)
+    }
+
+    /// The steps of a referee's first turn after its race. It may have that turn already, and
+    /// then keeps it: otherwise the clock would decide how many turns it has had.
+    pub(super) fn turn_after_race(&self) -> Result<u64, Stop> {
+        let mut tree = self.lock();
+        if tree.tasks[self.task].status == Status::Refereeing {
+            tree.tasks[self.task].status = Status::Ready;
+            tree.hand_out_cores();
+        }
+        self.wait_for_core(tree)
+    }
+
+    fn wait_for_core(&self, mut tree: MutexGuard<Tree>) -> Result<u64, Stop> {
         loop {
             match tree.tasks[self.task].status {
                 Status::Gone => return Err(Stop::Yield),
