@@ -5,9 +5,10 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::budget::{Budget, Stop};
+use super::budget::{Budget, Stop, resident_bytes};
 use super::scheduler::{Entrant, Race, Seat};
 use super::settings::Settings;
+use super::tuning::Tuning;
 
 const STEPS_BETWEEN_POLLS: u64 = 2048;
 
@@ -21,6 +22,20 @@ pub struct Meter {
     /// The caller's own allowance, which stops it.
     allowance_end: u64,
     seat: Option<Seat>,
+    checkpoint: Checkpoint,
+}
+
+/// The next point at which a search for markings tells how many it has found.
+#[derive(Clone, Copy)]
+struct Checkpoint {
+    number: usize,
+    /// The steps at which the search began, and those at which this is due.
+    start: u64,
+    due: u64,
+}
+
+impl Checkpoint {
+    const NEVER: Self = Self { number: 0, start: 0, due: u64::MAX };
 }
 
 /// Tells the scheduler that a contestant has left, also when its thread unwinds.
@@ -44,6 +59,7 @@ impl Meter {
             turn_end: u64::MAX,
             allowance_end: u64::MAX,
             seat: None,
+            checkpoint: Checkpoint::NEVER,
         }
     }
 
@@ -108,6 +124,47 @@ impl Meter {
 
     fn begin_turn(&mut self, steps: u64) {
         (self.turn_end, self.next_poll) = (self.steps.saturating_add(steps), self.steps);
+    }
+
+    /// From now on this contestant has a standing. None beats it before its first checkpoint.
+    pub fn enter_standings(&self) {
+        self.seat.iter().for_each(|seat| _ = seat.record(0, 0.0));
+    }
+
+    /// A search for the markings of the net begins. Its checkpoints are the same for all contestants:
+    /// the first is set, and each next one comes after half as much work again.
+    pub fn begin_checkpoints(&mut self, tuning: &Tuning) {
+        let due = self.steps + tuning.portfolio.first_checkpoint;
+        self.checkpoint = Checkpoint { number: 1, start: self.steps, due };
+        self.enter_standings();
+    }
+
+    pub fn end_checkpoints(&mut self) {
+        self.checkpoint = Checkpoint::NEVER;
+    }
+
+    #[inline]
+    pub fn is_at_checkpoint(&self) -> bool {
+        self.steps >= self.checkpoint.due
+    }
+
+    /// Takes the binary logarithm of the markings found so far. Once half of the memory is taken, a
+    /// contestant that has stalled behind another is stopped, and so gives its part back.
+    pub fn pass_checkpoint(&mut self, found: f64) -> Result<(), Stop> {
+        let mut has_stalled = false;
+        while self.is_at_checkpoint() {
+            let Checkpoint { number, start, due } = self.checkpoint;
+            has_stalled = self.seat.as_ref().is_some_and(|seat| seat.record(number, found));
+            self.checkpoint =
+                Checkpoint { number: number + 1, start, due: due + (due - start).div_ceil(2) };
+        }
+        let is_crowded = || self.budget.memory_left().is_some_and(|left| left < resident_bytes());
+        if has_stalled && is_crowded() { Err(Stop::Memory) } else { Ok(()) }
+    }
+
+    /// This contestant has all markings, and so leads for good.
+    pub fn found_all(&self) {
+        self.seat.iter().for_each(|seat| _ = seat.record(0, f64::INFINITY));
     }
 
     /// Ends the turn. If `is_idle` says so, sleeps until [`Race::wake`]. Stops with

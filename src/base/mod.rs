@@ -10,5 +10,6 @@ pub mod settings;
 pub mod source;
 pub mod spelling;
 pub mod stack;
+mod standings;
 pub mod tuning;
 pub mod xml;

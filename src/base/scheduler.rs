@@ -5,6 +5,9 @@
 //! work is lost. A free core goes down the tree, at each race to whoever has had least for its
 //! share. Turns are steps of work and not time, so on one core a run repeats exactly.
 //!
+//! Contestants that count markings tell how many they have found, and the two best of each race get
+//! a larger share.
+//!
 //! Invariant: the free cores and the tasks that are [`Status::Running`] add up to all cores.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -12,6 +15,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::budget::Stop;
+use super::standings::{Record, ranking};
 use super::tuning::Tuning;
 
 /// The terms on which a contestant takes part.
@@ -25,10 +29,13 @@ pub struct Entrant {
     /// It keeps to its share even if a core is free, until its share is set anew. Work on a second
     /// core slows the first, since they share caches and often a processor.
     pub is_rationed: bool,
+    /// Its least share while it is first in the standings, and while it is second. With `None` it
+    /// has no standing, and nor has any contestant below it in a race above.
+    pub rewards: Option<[f64; 2]>,
 }
 
 impl Entrant {
-    pub const EQUAL: Self = Self { handicap: 0, share: 1.0, is_rationed: false };
+    pub const EQUAL: Self = Self { handicap: 0, share: 1.0, is_rationed: false, rewards: None };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +64,11 @@ struct Task {
     entrant: Entrant,
     /// The steps granted to it and to all below it.
     steps: u64,
+    /// The same, each step divided by the share that it had at the time.
+    charged: f64,
+    record: Record,
+    /// Its place in the standings of its race, from 0.
+    rank: Option<usize>,
     /// The most that any of its children, the rationed aside, has had at the end of a turn.
     lead: u64,
     /// The steps of its present turn.
@@ -95,6 +107,9 @@ impl Task {
             children: Vec::new(),
             entrant,
             steps: 0,
+            charged: 0.0,
+            record: Record::default(),
+            rank: None,
             lead: 0,
             turn: 0,
             status,
@@ -105,13 +120,31 @@ impl Task {
         }
     }
 
+    fn reward(&self) -> Option<f64> {
+        self.entrant.rewards?.get(self.rank?).copied()
+    }
+
+    fn share(&self) -> f64 {
+        self.reward().map_or(self.entrant.share, |reward| reward.max(self.entrant.share))
+    }
+
+    fn is_rationed(&self) -> bool {
+        self.entrant.is_rationed && self.share() == self.entrant.share
+    }
+
     /// How far the others of its race must have come before it may run beside them.
     fn due(&self) -> u64 {
-        if self.entrant.is_rationed { self.had() } else { self.entrant.handicap }
+        if self.is_rationed() { self.had() } else { self.entrant.handicap }
     }
 
     fn had(&self) -> u64 {
-        self.entrant.handicap.saturating_add((self.steps as f64 / self.entrant.share) as u64)
+        self.entrant.handicap.saturating_add(self.charged as u64)
+    }
+
+    /// What it has had as if it had no reward, so that a leader does not hold up those yet to start.
+    fn pace(&self) -> u64 {
+        let unrewarded = (self.steps as f64 / self.entrant.share) as u64;
+        if self.entrant.is_rationed { 0 } else { self.entrant.handicap.saturating_add(unrewarded) }
     }
 }
 
@@ -154,7 +187,10 @@ impl Tree {
             // A contestant without a thread gets one from its referee.
             let waker = if task.has_thread { Some(next) } else { task.parent };
             waker.iter().for_each(|&task| self.tasks[task].bell.rung.notify_all());
-            self.upward(next, |task| task.steps += turn);
+            self.upward(next, |task| {
+                task.steps += turn;
+                task.charged += turn as f64 / task.share();
+            });
             self.free_cores -= 1;
         }
     }
@@ -163,11 +199,12 @@ impl Tree {
     fn rest(&mut self, task: usize, unused: u64, status: Status) {
         if std::mem::replace(&mut self.tasks[task].status, status) == Status::Running {
             self.free_cores += 1;
-            let (unused, mut had) = (unused.min(self.tasks[task].turn), 0);
+            let (unused, mut pace) = (unused.min(self.tasks[task].turn), 0);
             self.upward(task, |task| {
                 task.steps = task.steps.saturating_sub(unused);
-                task.lead = task.lead.max(had);
-                had = if task.entrant.is_rationed { 0 } else { task.had() };
+                task.charged = (task.charged - unused as f64 / task.share()).max(0.0);
+                task.lead = task.lead.max(pace);
+                pace = task.pace();
             });
         }
         let Some(referee) = self.tasks[task].parent.filter(|_| status != Status::Ready) else {
@@ -183,6 +220,16 @@ impl Tree {
             self.dismiss_children(referee);
         }
         self.tasks[referee].bell.rung.notify_all();
+    }
+
+    fn rank_contestants(&mut self, referee: usize) {
+        let mut ranked = self.tasks[referee].children.clone();
+        ranked.retain(|&it| self.tasks[it].status != Status::Gone);
+        ranked.retain(|&it| !self.tasks[it].record.is_empty());
+        let records: Vec<_> = ranked.iter().map(|&it| &self.tasks[it].record).collect();
+        for (rank, at) in ranking(&records).into_iter().enumerate() {
+            self.tasks[ranked[at]].rank = Some(rank);
+        }
     }
 
     /// Calls off the races above the task that have had all their steps.
@@ -225,6 +272,22 @@ impl Seat {
 
     pub(super) fn is_dismissed(&self) -> bool {
         self.bell.dismissed.load(Relaxed)
+    }
+
+    /// Enters what the task has found at a checkpoint in the standings of the races above it.
+    /// Returns whether it has stalled while another leads.
+    pub(super) fn record(&self, checkpoint: usize, found: f64) -> bool {
+        let (mut tree, mut task) = (self.lock(), self.task);
+        while let (Some(referee), Some(_)) =
+            (tree.tasks[task].parent, tree.tasks[task].entrant.rewards)
+        {
+            tree.tasks[task].record.note(checkpoint, found);
+            tree.rank_contestants(referee);
+            task = referee;
+        }
+        tree.hand_out_cores();
+        let own = &tree.tasks[self.task];
+        own.rank > Some(0) && own.record.has_stalled(tree.tuning.portfolio.stalled_checkpoints)
     }
 
     /// Gives up the core, and returns the steps of the next turn. If `is_idle` says so, that turn
@@ -356,14 +419,12 @@ impl Race {
         });
     }
 
-    /// Changes the share of the contestant that was entered with this index.
+    /// Changes the share of the contestant that was entered with this index, from now on.
     pub fn set_share(&self, index: usize, share: f64) {
         self.steer(|tree, referee| {
             if let Some(&child) = tree.tasks[referee].children.get(index) {
-                // What it has had so far keeps its worth, so only the future changes.
-                let task = &mut tree.tasks[child];
-                task.steps = (task.steps as f64 * share / task.entrant.share) as u64;
-                task.entrant = Entrant { share, is_rationed: false, ..task.entrant };
+                let entrant = &mut tree.tasks[child].entrant;
+                (entrant.share, entrant.is_rationed) = (share, false);
             }
         });
     }

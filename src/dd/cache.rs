@@ -46,7 +46,7 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
     pub fn new(node_words: usize, max_bits: u32) -> Self {
         let max_buckets = 1 << max_bits.saturating_sub(2);
         let mut cache = Self {
-            buckets: Vec::new(),
+            buckets: vec![Bucket([Self::FREE; WAYS]); FIRST_BUCKETS.min(max_buckets)],
             node_words,
             entries: 0,
             grow_at: 0,
@@ -54,7 +54,7 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
             wanted: usize::MAX,
             counts: CacheCounts::default(),
         };
-        cache.resize(FIRST_BUCKETS.min(max_buckets));
+        cache.grow_at = cache.comfortable();
         cache
     }
 
@@ -73,6 +73,11 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
 
     #[inline]
     fn index(&self, key: [u32; KEY]) -> usize {
+        Self::hash(key) & (self.buckets.len() - 1)
+    }
+
+    #[inline]
+    fn hash(key: [u32; KEY]) -> usize {
         const FACTORS: [u64; 4] = [
             0x9E37_79B9_7F4A_7C15,
             0xC2B2_AE3D_27D4_EB4F,
@@ -80,7 +85,7 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
             0xE703_7ED1_A0B4_28DB,
         ];
         let terms = key.iter().zip(FACTORS).map(|(&word, by)| u64::from(word).wrapping_mul(by));
-        (terms.fold(0, u64::wrapping_add) >> 32) as usize & (self.buckets.len() - 1)
+        (terms.fold(0, u64::wrapping_add) >> 32) as usize
     }
 
     #[inline]
@@ -112,28 +117,29 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
 
     #[cold]
     fn grow(&mut self, budget: &Budget) {
-        let buckets = 2 * self.buckets.len();
-        // Nodes have the first claim on memory, so a cache leaves twice its size free.
-        let wanted = self.buckets.len() * WAYS < self.wanted && buckets <= self.max_buckets;
-        if wanted && budget.reserve(3 * 64 * buckets).is_ok() {
-            self.resize(buckets);
-            budget.memory_changed();
-        } else {
-            self.grow_at = usize::MAX;
-        }
-    }
-
-    fn resize(&mut self, buckets: usize) {
-        let mut larger = Vec::new();
-        if larger.try_reserve_exact(buckets).is_err() {
+        let buckets = self.buckets.len();
+        let wanted = buckets * WAYS < self.wanted && 2 * buckets <= self.max_buckets;
+        // Nodes have the first claim on memory, so a cache leaves twice its new size free.
+        if !wanted
+            || budget.reserve(5 * self.bytes()).is_err()
+            || self.buckets.try_reserve_exact(buckets).is_err()
+        {
             self.grow_at = usize::MAX;
             return;
         }
-        larger.resize(buckets, Bucket([Self::FREE; WAYS]));
-        let old = std::mem::replace(&mut self.buckets, larger);
-        (self.entries, self.grow_at) = (0, self.comfortable());
-        let entries = old.iter().flat_map(|bucket| bucket.0.iter().rev());
-        entries.filter(|entry| entry.key[0] != Node::EMPTY.0).for_each(|&entry| self.insert(entry));
+        // The index gains a high bit, so each bucket splits into itself and one of the new half.
+        for at in 0..buckets {
+            let (mut halves, mut filled) = ([[Self::FREE; WAYS]; 2], [0; 2]);
+            for entry in self.buckets[at].0.iter().filter(|it| it.key[0] != Node::EMPTY.0) {
+                let half = usize::from(Self::hash(entry.key) & buckets != 0);
+                halves[half][filled[half]] = *entry;
+                filled[half] += 1;
+            }
+            self.buckets[at] = Bucket(halves[0]);
+            self.buckets.push(Bucket(halves[1]));
+        }
+        self.grow_at = self.comfortable();
+        budget.memory_changed();
     }
 
     /// The results that are not marked although their operands are, and so may be asked for again.

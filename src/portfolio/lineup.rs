@@ -59,16 +59,21 @@ impl<'a> Lineup<'a> {
             },
             None => Entrant::EQUAL,
         };
-        let mut contestants = vec![Contestant { engine: saturation, entrant }];
         let is_required =
             |open: &Open| open.need == Need::Required && matches!(open.question, Question::Size);
         let waits = agenda.net.code.is_none() && agenda.open().iter().any(is_required);
+        // Saturation earns no reward. Its standing only keeps a slower count from one.
+        let entrant = Entrant { rewards: waits.then_some([0.0; 2]), ..entrant };
+        let mut contestants = vec![Contestant { engine: saturation, entrant }];
         let mut promotions = Vec::new();
+        // Where verdicts are asked too, a count that may be hopeless must not starve them.
+        let reward = if agenda.settings.counts_only { tuning.portfolio.counting_reward } else { 1.0 };
         for (mut contestant, early) in others(agenda, derives) {
             if waits {
                 promotions.push((contestants.len(), contestant.entrant.share));
                 contestant.entrant.share = contestant.entrant.share.min(early);
                 contestant.entrant.is_rationed = true;
+                contestant.entrant.rewards = Some([reward, 0.0]);
             }
             contestants.push(contestant);
         }

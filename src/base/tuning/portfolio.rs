@@ -27,6 +27,14 @@ section! {
         /// The share of an engine that can only help towards a count, against saturation's 1.
         /// Saturation wins nearly all such races.
         counting_share: f64 = 0.08, tried [1.0];
+        /// The share of a count one by one, or by orbits, while it has found more markings than
+        /// saturation did for the same work. Its steps are the cheaper, so this gives it a core.
+        counting_reward: f64 = 4.0, tried [0.1];
+        /// The searches for markings are first compared after so many steps of work each. From 1.
+        first_checkpoint: u64 = 1 << 16, tried [4, 64];
+        /// Once half of the memory is taken, a plan that does not lead and has found nothing new over so
+        /// many checkpoints is dropped. That is 17 times its work.
+        stalled_checkpoints: usize = 7, tried [1];
         /// The search for a pump finds most within its first turns, so it gets little after them.
         pump_share: f64 = 0.06, tried [1.0];
         /// The share of walks and guided searches, which decide most reachability questions.

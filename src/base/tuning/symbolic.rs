@@ -121,12 +121,11 @@ section! {
         /// Following a compound step firing by firing wins only where its relation is huge.
         uncomposed_share: f64 = 0.5, tried [4.0];
 
-        /// The plans are first compared after so many steps of work each, and again at each doubling.
-        /// Before that they are mostly busy with their orders and relations. From 1.
-        first_checkpoint: u64 = 1 << 18, tried [4, 64];
-        /// Once half of the memory is taken, a plan that does not lead and has found nothing new over so
-        /// many doublings of its work is dropped. Winners have stalled for three.
-        stalled_checkpoints: usize = 4, tried [1];
+        /// The shares of the two plans that have found most markings for their work. The first is mostly
+        /// within twice the winner's work, and this gives it one of two cores. The lead often changes late.
+        plan_rewards: [f64; 2] = [8.0, 2.5], tried [[0.1, 50.0]];
+        /// The same for the variants. Their diagrams differ more, so the lead says less.
+        variant_rewards: [f64; 2] = [1.5, 1.0], tried [[0.1, 50.0]];
         /// Binary counts win by far where they win, but they tie independent parts of a net together.
         binary_share: f64 = 1.0, tried [50.0];
         /// Windows are a bet that a wide sort is hardly used, which every long timer loses. But a lost
@@ -155,6 +154,8 @@ section! {
         /// A search for a path goes forward alone for so many steps of work. The other ways to find one
         /// begin with a pass over the whole state space, which a short path does not repay.
         forward_work: u64 = 1 << 16, tried [0, 0];
+        /// If the search for a shortest loop takes more than that, a walk of so many steps looks for any.
+        longest_walk_to_loop: usize = 256, tried [0, 3];
         /// A search takes its next round from the end whose last round was cheaper. The other end still
         /// gets one step of work in so many, since its first rounds are its dearest.
         dearer_end_divisor: u64 = 4, tried [1];

@@ -2,6 +2,7 @@
 //! having seen all, it answers every question but those of temporal logic.
 
 use num_bigint::BigUint;
+use num_traits::ToPrimitive;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -63,6 +64,7 @@ impl Engine for Census {
                 most_bytes,
                 moves: Vec::new(),
             };
+            machine.work.meter.begin_checkpoints(tuning);
             loop {
                 let (version, mut open) = (agenda.version(), agenda.open());
                 open.retain(|open| machine.respects(&open.question));
@@ -185,6 +187,9 @@ impl Graph<'_> {
         self.tally.markings += markings;
         self.tally.most_of_one_colour = most;
         self.expanded += 1;
+        if machine.work.meter.is_at_checkpoint() {
+            machine.work.meter.pass_checkpoint(log2(&self.tally.markings))?;
+        }
         let bytes = self.store.bytes() + self.ancestry.bytes() + machine.tokens.bytes();
         Ok(listed? && bytes <= self.most_bytes && self.store.len() < 1 << 30)
     }
@@ -273,6 +278,11 @@ impl Graph<'_> {
 struct Life {
     fires: bool,
     lasts: bool,
+}
+
+fn log2(count: &BigUint) -> f64 {
+    let shift = count.bits().saturating_sub(64);
+    (count >> shift).to_f64().map_or(0.0, f64::log2) + shift as f64
 }
 
 fn technique(machine: &Machine) -> Technique {

@@ -66,6 +66,7 @@ impl Engine for Saturation {
             }
         };
         diagram.take_turns_of(&meter);
+        meter.found_all();
         (self.on_diagram)(agenda);
         loop {
             let version = agenda.version();

@@ -5,6 +5,8 @@
 //! restriction ever bites, and the two nets have the same markings and firings. Otherwise the
 //! guess was wrong, and nothing of its result is used.
 
+use hashbrown::HashSet;
+
 use crate::base::tuning::symbolic::Symbolic;
 use crate::net::{ArcKind, Bag, Comparison, Expr, Interval, Net, Place, PlaceId};
 
@@ -15,7 +17,12 @@ pub struct Windows {
 
 impl Windows {
     pub fn new(net: &Net, tuning: &Symbolic) -> Self {
-        let first = |place| window(net, tuning, place, tuning.window_radius);
+        // A sort of which one place starts with many colours is in wide use, and no bet.
+        let is_crowded = |place: &&Place| place.initial.entries().len() as i64 > tuning.window_radius;
+        let in_use: HashSet<_> = net.places.iter().filter(is_crowded).map(|it| it.sort).collect();
+        let first = |place: &Place| {
+            window(net, tuning, place, tuning.window_radius).filter(|_| !in_use.contains(&place.sort))
+        };
         Self { windows: net.places.iter().map(first).collect() }
     }
 
@@ -66,7 +73,7 @@ fn window(net: &Net, tuning: &Symbolic, place: &Place, radius: i64) -> Option<(i
     let [first, last] = [colours.first(), colours.last()].map(|it| it.map_or(zero, |it| it.0));
     let low = first.saturating_sub(radius).max(sort.first());
     let high = last.saturating_add(radius).min(sort.last());
-    let worthwhile = (high - low).saturating_mul(tuning.window_growth) < sort.size();
+    let worthwhile = (high - low + 1).saturating_mul(tuning.window_growth) < sort.size();
     (worthwhile && net.sorts.parts(place.sort).is_empty())
         .then_some((radius, Interval { low, high }))
 }

@@ -3,10 +3,8 @@
 use std::hash::BuildHasher;
 use std::sync::{Mutex, PoisonError};
 
-use super::progress::Progress;
-use super::standings::Standings;
 use super::system::{System, with_room_for};
-use crate::base::budget::{Stop, resident_bytes};
+use crate::base::budget::Stop;
 use crate::base::meter::Meter;
 use crate::base::scheduler::Entrant;
 use crate::base::settings::Settings;
@@ -38,26 +36,16 @@ pub fn explore(
     let plans = plans(hints, settings, variant);
     let head_start = settings.tuning.first_turn
         + settings.tuning.symbolic.head_start_per_arc * planner.size() as u64;
+    let rewards = settings.tuning.symbolic.plan_rewards;
     let entrant = |(rank, plan): (usize, &Plan)| Entrant {
         handicap: head_start * rank as u64,
         share: plan.share,
+        // A plan that follows a compound step firing by firing finds other markings than the rest.
+        rewards: (plan.relations.composed == plans[0].relations.composed).then_some(rewards),
         ..Entrant::EQUAL
     };
     let entrants: Vec<_> = plans.iter().enumerate().map(entrant).collect();
     let (tried, hasher) = (Mutex::new(Vec::new()), hashbrown::DefaultHashBuilder::default());
-    let standings = Mutex::new(Standings::new(plans.len()));
-    let lock_standings = || standings.lock().unwrap_or_else(PoisonError::into_inner);
-    let tuning = &settings.tuning.symbolic;
-    let checkpoint = |index: usize, found: f64| {
-        let mut standings = lock_standings();
-        standings.record(index, found);
-        let crowded = || budget.memory_left().is_some_and(|left| left < resident_bytes());
-        if standings.has_stalled(index, tuning.stalled_checkpoints) && crowded() {
-            standings.withdraw(index);
-            return Err(Stop::Memory);
-        }
-        Ok(())
-    };
     let attempt = |index: usize, mut meter: Meter| {
         let plan = plans[index];
         let layout = planner.layout(&mut meter, &plan)?;
@@ -72,6 +60,11 @@ pub fn explore(
         }
         tried.push(fingerprint);
         drop(tried);
+        // Relations cost about the same in all orders, so it pays to finish one plan's first. That
+        // does not hold for a composition.
+        if !plan.relations.composed {
+            meter.enter_standings();
+        }
         with_room_for(layout.len() + 4 * variables, || {
             budget.enter("preparing the net");
             let encoding = Encoding::new(&mut meter, &planner.analysis, layout, plan.relations)?;
@@ -80,11 +73,7 @@ pub fn explore(
             system.forest.measure_peak(settings.measure_peak);
             let initial = system.forest.singleton(&system.encoding.initial())?;
             let relation = system.encoding.composed.unwrap_or(system.encoding.firing);
-            let report = &mut |found| checkpoint(index, found);
-            let progress = Progress { due: tuning.first_checkpoint, base: None, report };
-            let reached = system.reach(&initial, relation, settings.strategy, progress);
-            lock_standings().withdraw(index);
-            let reached = reached?;
+            let reached = system.reach(&initial, relation, settings.strategy, &settings.tuning)?;
             system.forest.measure_peak(false);
             Ok(Some(Explored { system, initial, reached, plan }))
         })

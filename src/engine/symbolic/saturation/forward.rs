@@ -10,7 +10,7 @@
 //! With a relation as the closure, and not a level, this is generalized saturation (Molnár and
 //! Majzik, 2019); the classic kind differs only in what the rows count as staying put.
 
-use super::progress::Progress;
+use super::progress::markings_found;
 use crate::base::budget::Stop;
 use crate::dd::{Edge, Forest, Node, State};
 use crate::engine::symbolic::encode::relations::{Level, Move, Relation, Relations};
@@ -24,14 +24,13 @@ pub struct EdgeIndex {
     grown: bool,
 }
 
-pub struct Forward<'a, 'p> {
-    pub progress: Option<Progress<'p>>,
+pub struct Forward<'a> {
     pub relations: &'a mut Relations,
     pub forest: &'a mut Forest,
     pub edge_indices: &'a mut Vec<EdgeIndex>,
 }
 
-impl Forward<'_, '_> {
+impl Forward<'_> {
     /// Neither the node nor the relation is empty.
     #[inline(always)]
     pub fn fire(
@@ -60,10 +59,9 @@ impl Forward<'_, '_> {
         relation: Relation,
         closure: Relation,
     ) -> Result<Node, Stop> {
-        if let Some(progress) =
-            self.progress.as_mut().filter(|it| it.due <= self.forest.meter.steps())
-        {
-            progress.reach_checkpoint(self.forest)?;
+        if self.forest.meter.is_at_checkpoint() {
+            let found = markings_found(self.forest);
+            self.forest.meter.pass_checkpoint(found)?;
         }
         // The operand may be held by nothing else, and must outlive the collections below.
         self.forest.push(State::NONE, node);
@@ -82,9 +80,6 @@ impl Forward<'_, '_> {
             }
         }
         if self.relations.level(closure) == level {
-            if let (Some(progress), Relation::UNSATURATED) = (&mut self.progress, relation) {
-                progress.base = Some(base);
-            }
             self.saturate(level, base, closure)?;
         }
         self.forest.stack[base..].sort_unstable_by_key(|edge| edge.state);

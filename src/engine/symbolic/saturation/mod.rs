@@ -10,7 +10,6 @@ mod explore;
 mod forward;
 mod progress;
 mod space;
-mod standings;
 mod steps;
 mod sums;
 mod system;

@@ -3,10 +3,10 @@
 
 use super::backward::Backward;
 use super::forward::{EdgeIndex, Forward};
-use super::progress::Progress;
 use crate::base::budget::Stop;
 use crate::base::settings::Strategy;
 use crate::base::stack::with_room;
+use crate::base::tuning::Tuning;
 use crate::dd::{Forest, Node, Set, State};
 use crate::engine::symbolic::encode::Encoding;
 use crate::engine::symbolic::encode::relations::{Level, Merge, Relation};
@@ -44,13 +44,12 @@ impl System {
         set: &Set,
         relation: Relation,
         closure: Relation,
-        progress: Option<Progress>,
     ) -> Result<Set, Stop> {
         self.forest.begin()?;
         let top = self.encoding.top();
         let Self { encoding, forest, edge_indices } = self;
         let mut forward =
-            Forward { progress, relations: &mut encoding.relations, forest, edge_indices };
+            Forward { relations: &mut encoding.relations, forest, edge_indices };
         let node = if set.is_empty() || relation == Relation::EMPTY {
             Node::EMPTY
         } else {
@@ -75,7 +74,7 @@ impl System {
 
     /// The successors of the set.
     pub fn image(&mut self, set: &Set, relation: Relation) -> Result<Set, Stop> {
-        self.forward(set, relation, Relation::EMPTY, None)
+        self.forward(set, relation, Relation::EMPTY)
     }
 
     /// One step of reachability: the set and its successors, in one pass.
@@ -94,10 +93,13 @@ impl System {
         set: &Set,
         relation: Relation,
         strategy: Strategy,
-        progress: Progress,
+        tuning: &Tuning,
     ) -> Result<Set, Stop> {
         if strategy == Strategy::Saturation {
-            return self.forward(set, Relation::UNSATURATED, relation, Some(progress));
+            self.forest.meter.begin_checkpoints(tuning);
+            let reached = self.forward(set, Relation::UNSATURATED, relation);
+            self.forest.meter.end_checkpoints();
+            return reached;
         }
         let mut reached = set.clone();
         loop {

@@ -41,9 +41,9 @@ impl StateSpace {
         };
         let windowed = |meter: &mut Meter| within_windows(net, hints, settings, meter);
 
-        let later =
-            |share| Entrant { handicap: settings.tuning.first_turn, share, ..Entrant::EQUAL };
-        let mut attempts: Vec<(Entrant, Attempt)> = vec![(Entrant::EQUAL, &plain)];
+        let first = Entrant { rewards: Some(tuning.variant_rewards), ..Entrant::EQUAL };
+        let later = |share| Entrant { handicap: settings.tuning.first_turn, share, ..first };
+        let mut attempts: Vec<(Entrant, Attempt)> = vec![(first, &plain)];
         if settings.levels == Levels::Auto && settings.order == Order::Auto {
             if most >= tuning.many_tokens && bits <= MAX_BITS && hints.step.is_none() {
                 attempts.push((later(tuning.binary_share), &binary));

@@ -1,6 +1,6 @@
 //! A trace under construction: a run from the initial marking that is extended leg by leg.
 
-use super::path::{Difference, Vector, difference};
+use super::path::{Difference, Path, Vector, difference};
 use super::search::Search;
 use super::stepper::Stepper;
 use crate::base::error::{Error, Result};
@@ -113,6 +113,7 @@ impl Run {
         within: &Set,
         conditions: &[Set],
     ) -> Result<Ending> {
+        let mut may_walk = conditions.is_empty();
         loop {
             let (start, first_step) = (self.here(space)?, self.trace.steps.len());
             for condition in conditions {
@@ -125,8 +126,15 @@ impl Run {
                 let successors = space.successors(&sources, space.step())?;
                 sources = space.system.forest.intersection(&successors, within)?;
             }
-            let (path, closed) = Search::new(space, space.step(), &sources, Some(within), &start)?
-                .shortest_or_farthest()?;
+            let work = if may_walk { space.settings.tuning.symbolic.forward_work } else { u64::MAX };
+            let search = Search::new(space, space.step(), &sources, Some(within), &start)?;
+            let Some((path, closed)) = search.shortest_or_farthest(work)? else {
+                may_walk = false;
+                match self.walk_into_loop(space, within)? {
+                    Some(ending) => return Ok(ending),
+                    None => continue,
+                }
+            };
             let first = must_move.then(|| difference(&self.at, &path.first));
             self.follow(
                 space,
@@ -137,6 +145,37 @@ impl Run {
                 return Ok(Ending::Loop(first_step));
             }
         }
+    }
+
+    /// Walks within the set, and goes back to an earlier marking of the walk as soon as it can. A
+    /// controller whose inputs are left alone soon comes to rest, while a search for the shortest
+    /// loop would run all its timers out. `None`, with the run unchanged, if no loop closes soon.
+    fn walk_into_loop(&mut self, space: &mut StateSpace, within: &Set) -> Result<Option<Ending>> {
+        let (mut walk, mut here) = (vec![self.at.clone()], self.here(space)?);
+        let mut visited = here.clone();
+        for _ in 0..space.settings.tuning.symbolic.longest_walk_to_loop {
+            let successors = space.successors(&here, space.step())?;
+            let forest = &mut space.system.forest;
+            if !forest.intersection(&successors, &visited)?.is_empty() {
+                let start = walk.iter().rposition(|earlier| forest.contains(&successors, earlier));
+                let start = start.ok_or_else(no_way)?;
+                walk.push(walk[start].clone());
+                let (mut stem, compound) = (Path::through(walk).steps, space.has_compound_steps());
+                let cycle = stem.split_off(start);
+                self.follow(space, stem, compound)?;
+                let ending = Ending::Loop(self.trace.steps.len());
+                self.follow(space, cycle, compound)?;
+                return Ok(Some(ending));
+            }
+            let allowed = forest.intersection(&successors, within)?;
+            if allowed.is_empty() {
+                break;
+            }
+            walk.push(forest.pick(&allowed));
+            here = forest.singleton(&walk[walk.len() - 1])?;
+            visited = forest.union(&visited, &here)?;
+        }
+        Ok(None)
     }
 
     /// Fires once, into a set of successors of the last marking.

@@ -82,9 +82,9 @@ impl<'a> Search<'a> {
                 return Ok(Some(path));
             }
             let work = self.forward.total + self.backward.total;
-            if let (StepRelation::By(relation), None, true) =
-                (self.step, self.through, work >= next_attempt)
-            {
+            // Parts that move together in one compound step do not add up their distances.
+            let is_due = work >= next_attempt && !self.space.has_compound_steps();
+            if let (StepRelation::By(relation), None, true) = (self.step, self.through, is_due) {
                 let (system, allowance) =
                     (&mut self.space.system, self.tuning.distance_share * (1 + work / 2) as f64);
                 if let Some(root) = distances.from(system, &start, relation, allowance as u64)? {
@@ -101,11 +101,11 @@ impl<'a> Search<'a> {
     }
 
     /// A shortest path to the targets and true, or else one to a marking of `through` that is as far
-    /// away as any. There must be a `through`.
-    pub fn shortest_or_farthest(mut self) -> Result<(Path, bool), Stop> {
-        loop {
+    /// away as any. There must be a `through`. `None` if that takes more than so much work.
+    pub fn shortest_or_farthest(mut self, work: u64) -> Result<Option<(Path, bool)>, Stop> {
+        while self.forward.total <= work {
             if let Some(path) = self.meeting()? {
-                return Ok((path, true));
+                return Ok(Some((path, true)));
             }
             if !self.forward_round()? {
                 let (farthest, _) = self.sources.pop().expect("a round was made before");
@@ -113,9 +113,10 @@ impl<'a> Search<'a> {
                     Some((nearer, _)) => self.space.system.forest.difference(&farthest, nearer)?,
                     None => farthest,
                 };
-                return Ok((self.path_through(&ends)?, false));
+                return Ok(Some((self.path_through(&ends)?, false)));
             }
         }
+        Ok(None)
     }
 
     fn is_backward_due(&self) -> bool {
