@@ -230,3 +230,28 @@ impl Meter {
         outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+    use super::{Budget, Entrant, Meter, Settings};
+
+    #[test]
+    fn the_contestant_that_finds_more_earns_its_reward() {
+        let settings = Settings { threads: 1, ..Settings::default() };
+        let (entrant, goal) = (Entrant { rewards: Some([8.0, 0.0]), ..Entrant::EQUAL }, 1 << 26);
+        let spent = [0, 0].map(AtomicU64::new);
+        let attempt = |index: usize, mut meter: Meter| {
+            meter.begin_checkpoints(&settings.tuning);
+            while spent[index].fetch_add(1000, Relaxed) < goal {
+                meter.spend(1000)?;
+                meter.pass_checkpoint((meter.steps() << index) as f64)?;
+            }
+            Ok(Some(index))
+        };
+        let winner = Meter::new(&Budget::unlimited()).race(&settings, &[entrant; 2], attempt);
+        assert_eq!(winner, Ok(Some(1)));
+        assert!((goal / 10..goal / 5).contains(&spent[0].load(Relaxed)), "{spent:?}");
+    }
+}

@@ -36,6 +36,8 @@ pub struct Entrant {
 
 impl Entrant {
     pub const EQUAL: Self = Self { handicap: 0, share: 1.0, is_rationed: false, rewards: None };
+    /// For a contestant whose standing only matters to its rivals, or to the races above.
+    pub const NO_REWARDS: [f64; 2] = [0.0; 2];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

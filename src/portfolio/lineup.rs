@@ -63,7 +63,7 @@ impl<'a> Lineup<'a> {
             |open: &Open| open.need == Need::Required && matches!(open.question, Question::Size);
         let waits = agenda.net.code.is_none() && agenda.open().iter().any(is_required);
         // Saturation earns no reward. Its standing only keeps a slower count from one.
-        let entrant = Entrant { rewards: waits.then_some([0.0; 2]), ..entrant };
+        let entrant = Entrant { rewards: waits.then_some(Entrant::NO_REWARDS), ..entrant };
         let mut contestants = vec![Contestant { engine: saturation, entrant }];
         let mut promotions = Vec::new();
         // Where verdicts are asked too, a count that may be hopeless must not starve them.

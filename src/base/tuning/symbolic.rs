@@ -118,16 +118,18 @@ section! {
         reversed_restart_share: f64 = 0.3, tried [4.0];
         /// A level for each slot wins only where the groups have too many local states.
         ungrouped_share: f64 = 0.25, tried [4.0];
+        /// With a compound step, the best polished order mostly has the smallest relation, on which
+        /// every formula and trace then saves too.
+        best_step_share: f64 = 2.5, tried [0.2];
         /// Following a compound step firing by firing wins only where its relation is huge.
         uncomposed_share: f64 = 0.5, tried [4.0];
 
         /// The shares of the two plans that have found most markings for their work. The first is mostly
         /// within twice the winner's work, and this gives it one of two cores. The lead often changes late.
         plan_rewards: [f64; 2] = [8.0, 2.5], tried [[0.1, 50.0]];
-        /// The same for the variants. Their diagrams differ more, so the lead says less.
-        variant_rewards: [f64; 2] = [1.5, 1.0], tried [[0.1, 50.0]];
         /// Binary counts win by far where they win, but they tie independent parts of a net together.
-        binary_share: f64 = 1.0, tried [50.0];
+        /// They often lead in markings and still lose, so variants earn no reward.
+        binary_share: f64 = 0.5, tried [50.0];
         /// Windows are a bet that a wide sort is hardly used, which every long timer loses. But a lost
         /// bet mostly shows at once, and the variant then withdraws.
         window_share: f64 = 1.0, tried [50.0];

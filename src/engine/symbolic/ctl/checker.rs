@@ -15,13 +15,15 @@ use crate::net::PlaceId;
 /// Remembers the subformulas that it has decided.
 pub struct Checker {
     decider: Decider,
+    /// The copies of the diagram that last shared the formulas, kept for the traces of theirs.
+    copies: Vec<Decider>,
     /// The places that are known to be fit for [`Quantity::ColourOf`].
     single_tokens: HashSet<PlaceId>,
 }
 
 impl Checker {
     pub fn new(space: StateSpace) -> Self {
-        Self { decider: Decider::new(space), single_tokens: HashSet::new() }
+        Self { decider: Decider::new(space), copies: Vec::new(), single_tokens: HashSet::new() }
     }
 
     pub fn space(&mut self) -> &mut StateSpace {
@@ -68,7 +70,11 @@ impl Checker {
         }
         costs.sort_unstable();
         let order = costs.into_iter().map(|(_, index)| index);
-        Ok(take_turns(&mut self.decider, order, current, report)?)
+        if count > 0 {
+            self.copies.clear();
+            self.copies = take_turns(&mut self.decider, order, current, report)?;
+        }
+        Ok(())
     }
 
     /// How many reachable (with a scan cycle, observed) markings satisfy the property.
@@ -95,7 +101,14 @@ impl Checker {
     pub fn explain(&mut self, property: &Property) -> Result<Explanation> {
         self.admit(property)?;
         self.meter().budget().enter("finding a trace");
-        self.decider.deep(|decider| decider.explain(property))
+        let Self { decider, copies, .. } = self;
+        let has_decided = |decider: &Decider| decider.decided.contains(&property.name);
+        let copy = copies.iter_mut().find(|copy| has_decided(copy) && !has_decided(decider));
+        let Some(copy) = copy else { return decider.deep(|decider| decider.explain(property)) };
+        copy.meter().take_turns_of(decider.meter());
+        let explanation = copy.deep(|copy| copy.explain(property));
+        decider.meter().take_turns_of(copy.meter());
+        explanation
     }
 
     fn admit(&mut self, property: &Property) -> Result<()> {

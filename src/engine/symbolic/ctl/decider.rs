@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::evaluate::Evaluator;
 use super::explain::explain;
@@ -34,6 +34,8 @@ pub struct Decider {
     /// For the properties of LTL that are under way, by the addresses of their formulas. Each entry
     /// keeps those alive. `None` if the automaton is too large.
     routes: HashMap<Vec<usize>, (Property, Option<Route>)>,
+    /// The names of the properties that it has decided. It holds the sets that their traces need.
+    pub decided: HashSet<String>,
 }
 
 impl Evaluator {
@@ -66,7 +68,7 @@ impl Atoms for Evaluator {
 
 impl Decider {
     pub fn new(space: StateSpace) -> Self {
-        Self { evaluator: Evaluator::new(space), routes: HashMap::new() }
+        Self { evaluator: Evaluator::new(space), routes: HashMap::new(), decided: HashSet::new() }
     }
 
     pub fn meter(&mut self) -> &mut Meter {

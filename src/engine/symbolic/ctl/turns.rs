@@ -17,12 +17,13 @@ struct Queue<'a> {
     report: &'a (dyn Fn(usize, bool) + Sync),
 }
 
+/// Returns the copies that took part.
 pub fn take_turns(
     decider: &mut Decider,
     order: impl Iterator<Item = usize>,
     current: &(dyn Fn(usize) -> Option<Property> + Sync),
     report: &(dyn Fn(usize, bool) + Sync),
-) -> Result<(), Stop> {
+) -> Result<Vec<Decider>, Stop> {
     let settings = decider.evaluator.space.settings.clone();
     let nodes = decider.evaluator.space.nodes().final_nodes as u64;
     let first_turn = settings
@@ -41,7 +42,7 @@ pub fn take_turns(
         }
     }
     if copies.is_empty() {
-        return queue.work(decider, u64::MAX);
+        return queue.work(decider, u64::MAX).map(|()| copies);
     }
     let mut referee = decider.meter().clone();
     let workers: Vec<_> = [&mut *decider].into_iter().chain(&mut copies).map(Mutex::new).collect();
@@ -50,8 +51,9 @@ pub fn take_turns(
         worker.meter().take_turns_of(&meter);
         queue.work(worker, u64::MAX).map(|()| None::<()>)
     });
+    drop(workers);
     decider.meter().take_turns_of(&referee);
-    ended.map(drop)
+    ended.map(|_| copies)
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -75,7 +77,10 @@ impl Queue<'_> {
                 drop(tasks);
                 let Some(property) = (self.current)(index) else { continue };
                 match decider.holds_within(&property, steps)? {
-                    Some(verdict) => (self.report)(index, verdict),
+                    Some(verdict) => {
+                        decider.decided.insert(property.name);
+                        (self.report)(index, verdict);
+                    }
                     None if steps == u64::MAX => {}
                     None => lock(&self.tasks).push_back((index, turn.saturating_mul(growth))),
                 }

@@ -77,3 +77,22 @@ fn window(net: &Net, tuning: &Symbolic, place: &Place, radius: i64) -> Option<(i
     (worthwhile && net.sorts.parts(place.sort).is_empty())
         .then_some((radius, Interval { low, high }))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Windows;
+    use crate::base::tuning::symbolic::Symbolic;
+    use crate::net::Multiset;
+    use crate::oracle::build::Builder;
+
+    #[test]
+    fn only_a_wide_sort_that_is_hardly_used_gets_a_window() {
+        let mut builder = Builder::default();
+        let (sparse, crowded) = (builder.range(0, 100_000), builder.range(1, 100_000));
+        let empty = [sparse, crowded].map(|sort| builder.place(sort, Multiset::default()));
+        let (plain, full) = (builder.plain(1), builder.full(crowded));
+        let windows = Windows::new(&builder.net, &Symbolic::default());
+        let has_window = [empty[0], empty[1], plain, full].map(|it| windows.of(it).is_some());
+        assert_eq!(has_window, [true, false, false, false]);
+    }
+}

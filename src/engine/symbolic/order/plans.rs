@@ -78,13 +78,9 @@ pub fn plans(hints: &Hints, settings: &Settings, variant: Variant) -> Vec<Plan> 
             // Without linear constraints a composition has a node for each value that it copies.
             return vec![Plan { share: 1.0, ..uncomposed(polished) }, polished];
         }
-        return vec![
-            polished,
-            plain,
-            uncomposed(polished),
-            Plan { source: Best, likeness: 1.0, ..polished },
-            Plan { likeness: tuning.loose_likeness, ..plain },
-        ];
+        let best = Plan { source: Best, likeness: 1.0, share: tuning.best_step_share, ..polished };
+        let loose = Plan { likeness: tuning.loose_likeness, ..plain };
+        return vec![best, plain, uncomposed(polished), polished, loose];
     }
     let reversed = |plan| Plan { upside_down: true, ..plan };
     let quick = Plan { source: Quick, share: tuning.quick_share, ..favourite };

@@ -40,8 +40,9 @@ pub fn explore(
     let entrant = |(rank, plan): (usize, &Plan)| Entrant {
         handicap: head_start * rank as u64,
         share: plan.share,
-        // A plan that follows a compound step firing by firing finds other markings than the rest.
-        rewards: (plan.relations.composed == plans[0].relations.composed).then_some(rewards),
+        // The saturation of a compound step spends nearly all its work in nodes that are unfinished
+        // and few, so what it has found says nothing.
+        rewards: hints.step.is_none().then_some(rewards),
         ..Entrant::EQUAL
     };
     let entrants: Vec<_> = plans.iter().enumerate().map(entrant).collect();
@@ -60,11 +61,8 @@ pub fn explore(
         }
         tried.push(fingerprint);
         drop(tried);
-        // Relations cost about the same in all orders, so it pays to finish one plan's first. That
-        // does not hold for a composition.
-        if !plan.relations.composed {
-            meter.enter_standings();
-        }
+        // Relations cost about the same in all orders, so it pays to finish one plan's first.
+        meter.enter_standings();
         with_room_for(layout.len() + 4 * variables, || {
             budget.enter("preparing the net");
             let encoding = Encoding::new(&mut meter, &planner.analysis, layout, plan.relations)?;

@@ -41,7 +41,7 @@ impl StateSpace {
         };
         let windowed = |meter: &mut Meter| within_windows(net, hints, settings, meter);
 
-        let first = Entrant { rewards: Some(tuning.variant_rewards), ..Entrant::EQUAL };
+        let first = Entrant { rewards: Some(Entrant::NO_REWARDS), ..Entrant::EQUAL };
         let later = |share| Entrant { handicap: settings.tuning.first_turn, share, ..first };
         let mut attempts: Vec<(Entrant, Attempt)> = vec![(first, &plain)];
         if settings.levels == Levels::Auto && settings.order == Order::Auto {

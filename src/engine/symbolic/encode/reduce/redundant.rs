@@ -24,11 +24,12 @@ pub fn drop_redundant(
     let tuning = analysis.tuning;
     let initial: Vec<_> = analysis.slots.info.iter().map(|info| info.initial).collect();
     let mut candidates: Vec<_> = Slot::all(initial.len()).collect();
-    // Dropping slots of one token or none gained nothing on the contest's nets.
-    candidates.retain(|&slot| initial[slot] > 1);
-    if candidates.is_empty() {
+    // Where no slot starts with several tokens, dropping gained nothing on the contest's nets.
+    if initial.iter().all(|&tokens| tokens <= 1) {
         return Ok(false);
     }
+    // An empty one may only tell who waits for an answer, and keeps the request from being merged.
+    candidates.retain(|&slot| initial[slot] != 1);
     candidates.sort_by_key(|&slot| Reverse(initial[slot]));
     let (mut exact, mut takers) = (events.exact_slots(analysis), vec![Vec::new(); initial.len()]);
     for (event, touches) in (0..).zip(events.all.iter()) {
