@@ -37,6 +37,8 @@ pub struct Forest {
     pub unary: Cache<3, 4>,
     /// Results for two nodes and two words of the caller's.
     pub binary: Cache<4, 3>,
+    /// Results for three nodes and two words of the caller's.
+    pub ternary: Cache<5, 2>,
     pub meter: Meter,
     held: Vec<Set>,
     always_collect: bool,
@@ -57,6 +59,7 @@ impl Forest {
             ),
             unary: Cache::new(1, tuning.kernel.max_cache_bits),
             binary: Cache::new(2, tuning.kernel.max_cache_bits),
+            ternary: Cache::new(3, tuning.kernel.max_cache_bits),
             meter,
             held: Vec::new(),
             always_collect: tuning.kernel.always_collect,
@@ -185,11 +188,14 @@ impl Forest {
             + self.pairs.bytes()
             + self.unary.bytes()
             + self.binary.bytes()
+            + self.ternary.bytes()
     }
 
-    /// The use of the caches for set operations, for firing forward, and for firing backward.
-    pub fn cache_counts(&self) -> [CacheCounts; 3] {
-        [self.pairs.counts, self.unary.counts, self.binary.counts]
+    /// The use of the cache for set operations, and of the callers' caches together.
+    pub fn cache_counts(&self) -> [CacheCounts; 2] {
+        let callers = [self.unary.counts, self.binary.counts, self.ternary.counts];
+        let lookups = callers.iter().map(|it| it.lookups).sum();
+        [self.pairs.counts, CacheCounts { lookups, hits: callers.iter().map(|it| it.hits).sum() }]
     }
 
     /// The most live nodes seen at a collection or a census.
@@ -236,12 +242,13 @@ impl Forest {
         let free_cells = self.meter.budget().memory_left().map_or(usize::MAX, |b| b as usize / 32);
         // While memory allows, cached results stay alive: each may stand for a whole fixed point.
         if !self.always_collect && free_cells > self.store.cells() / 4 {
-            let wanted = [self.unary.wanted_results(&marks), self.binary.wanted_results(&marks)];
+            let wanted = [self.unary.wanted_results(&marks), self.binary.wanted_results(&marks), self.ternary.wanted_results(&marks)];
             self.store.mark(&mut marks, wanted.into_iter().flatten());
         }
         self.pairs.retain_marked(&marks);
         self.unary.retain_marked(&marks);
         self.binary.retain_marked(&marks);
+        self.ternary.retain_marked(&marks);
         let cells = self.store.cells();
         self.store.sweep(&marks);
         if self.census_at != usize::MAX {

@@ -85,7 +85,7 @@ pub struct Outcome {
     pub matching_states: Option<BigUint>,
     pub profile: Option<Vec<LevelProfile>>,
     /// With a profile: the caches of set operations, of firing forward, and of firing backward.
-    pub caches: Option<[CacheCounts; 3]>,
+    pub caches: Option<[CacheCounts; 2]>,
     /// The decision diagram in DOT.
     pub drawing: Option<String>,
     /// The standard report, whose runs are those of the verdicts of [`Origin::Survey`].

@@ -45,7 +45,7 @@ pub fn write_figures(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
         let nodes = format!("{final_nodes} final, {peak} peak, {relation} relation, {guard} guard");
         line("nodes", &nodes)?;
     }
-    let caches = ["sets", "forward", "backward"].into_iter().zip(outcome.caches.iter().flatten());
+    let caches = ["sets", "firing"].into_iter().zip(outcome.caches.iter().flatten());
     for (name, counts) in caches.filter(|(_, counts)| counts.lookups > 0) {
         line("cache hits", &format!("{} of {} ({name})", counts.hits, counts.lookups))?;
     }

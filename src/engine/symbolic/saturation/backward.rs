@@ -4,6 +4,8 @@
 //! predecessors under `relation` and is closed under predecessors by `closure` (Zhao and Ciardo,
 //! 2009). The candidates are the edges of `within`, so the forward rows serve, no relation is ever
 //! inverted, and no marking outside the constraint is ever made.
+//!
+//! As in forward saturation, a result that is to join a closed set is built into that set.
 
 use crate::base::budget::Stop;
 use crate::dd::{Edge, Forest, Node, State};
@@ -24,6 +26,13 @@ struct Target {
     first_link: Option<u32>,
     /// The child has grown since the moves into it were last fired backward.
     grown: bool,
+}
+
+/// A result includes the first set, and lies within the second.
+#[derive(Clone, Copy)]
+struct Bounds {
+    held: Node,
+    within: Node,
 }
 
 /// The one marking that a caller cares about.
@@ -88,7 +97,31 @@ impl<'a> Backward<'a> {
         }
         match self.forest.binary.get([node.0, within.0, relation.0, closure.0]) {
             Some(known) => Ok(known),
-            None => self.fire_edges(level, node, relation, closure, within),
+            None => {
+                let bounds = Bounds { held: Node::EMPTY, within };
+                self.fire_edges(level, node, relation, closure, bounds)
+            }
+        }
+    }
+
+    /// The union of [`Self::fire`] with the closed set that is held. Nothing given is empty but that.
+    #[inline(always)]
+    fn fire_into(
+        &mut self,
+        level: Level,
+        node: Node,
+        relation: Relation,
+        closure: Relation,
+        bounds: Bounds,
+    ) -> Result<Node, Stop> {
+        let Bounds { held, within } = bounds;
+        if held == Node::EMPTY || relation == Relation::IDENTITY || closure <= Relation::IDENTITY {
+            let found = self.fire(level, node, relation, closure, within)?;
+            return if found == within { Ok(within) } else { self.forest.unite_nodes(held, found) };
+        }
+        match self.forest.ternary.get([node.0, within.0, held.0, relation.0, closure.0]) {
+            Some(known) => Ok(known),
+            None => self.fire_edges(level, node, relation, closure, bounds),
         }
     }
 
@@ -98,7 +131,7 @@ impl<'a> Backward<'a> {
         node: Node,
         relation: Relation,
         closure: Relation,
-        within: Node,
+        bounds @ Bounds { held, within }: Bounds,
     ) -> Result<Node, Stop> {
         // The operand may be held by nothing else, and must outlive the collections below.
         self.forest.push(State::NONE, node);
@@ -110,7 +143,7 @@ impl<'a> Backward<'a> {
         for position in positions {
             let Edge { state, child: bound } = self.forest.edge(position);
             let at = self.forest.stack.len();
-            self.forest.stack.push(Edge { state, child: Node::EMPTY });
+            self.forest.stack.push(Edge { state, child: self.forest.child(held, state) });
             let row = self.relations.row(&mut self.forest.meter, relation, level, state)?;
             if row.stay != Relation::EMPTY {
                 let on_path = watched == Some(state);
@@ -131,7 +164,7 @@ impl<'a> Backward<'a> {
             }
         }
         if self.relations.level(closure) == level {
-            self.saturate(level, base, closure, within, watched)?;
+            self.saturate(level, base, closure, bounds, watched)?;
         }
         let mut end = base;
         for at in base..self.forest.stack.len() {
@@ -139,13 +172,14 @@ impl<'a> Backward<'a> {
             end += usize::from(self.forest.stack[at].child != Node::EMPTY);
         }
         self.forest.stack.truncate(end);
-        let result = self.forest.finish_like(base, [within, node])?;
+        let result = self.forest.finish_like(base, [within, held, node])?;
         self.forest.stack.pop();
-        self.forest.binary.put(
-            [node.0, within.0, relation.0, closure.0],
-            result,
-            self.forest.meter.budget(),
-        );
+        let Forest { binary, ternary, meter, .. } = self.forest;
+        if held == Node::EMPTY {
+            binary.put([node.0, within.0, relation.0, closure.0], result, meter.budget());
+        } else {
+            ternary.put([node.0, within.0, held.0, relation.0, closure.0], result, meter.budget());
+        }
         Ok(result)
     }
 
@@ -155,16 +189,17 @@ impl<'a> Backward<'a> {
         level: Level,
         base: usize,
         closure: Relation,
-        within: Node,
+        bounds: Bounds,
         watched: Option<State>,
     ) -> Result<(), Stop> {
-        if self.forest.stack[base..].iter().all(|edge| edge.child == Node::EMPTY) {
+        let is_as_held = |edge: &Edge| edge.child == self.forest.child(bounds.held, edge.state);
+        if self.forest.stack[base..].iter().all(is_as_held) {
             return Ok(());
         }
         let (links, targets, worklist) =
             (self.links.len(), self.targets.len(), self.worklist.len());
-        let bounds = self.forest.positions(within).start;
-        self.link_edges(level, base, closure, within)?;
+        let first_bound = self.forest.positions(bounds.within).start;
+        self.link_edges(level, base, closure, bounds)?;
         let mut head = worklist;
         while let Some(target) = self.worklist.get(head).map(|&target| target as usize) {
             head += 1;
@@ -175,7 +210,7 @@ impl<'a> Backward<'a> {
                 next = link.next;
                 let (source, child) =
                     (link.source as usize, self.forest.stack[base + target].child);
-                let bound = self.forest.edge(bounds + source).child;
+                let bound = self.forest.edge(first_bound + source).child;
                 if self.fire_move(level, base + source, child, link.below, closure, bound)? {
                     let grown = std::mem::replace(&mut self.targets[targets + source].grown, true);
                     self.worklist.extend((!grown).then_some(link.source));
@@ -198,7 +233,7 @@ impl<'a> Backward<'a> {
         level: Level,
         base: usize,
         closure: Relation,
-        within: Node,
+        Bounds { held, within }: Bounds,
     ) -> Result<(), Stop> {
         let (links, targets, positions) =
             (self.links.len(), self.targets.len(), self.forest.positions(within));
@@ -206,7 +241,7 @@ impl<'a> Backward<'a> {
         for (source, position) in positions.enumerate() {
             let (Edge { state, child: bound }, child) =
                 (self.forest.edge(position), self.forest.stack[base + source].child);
-            if child != Node::EMPTY {
+            if child != self.forest.child(held, state) {
                 self.targets[targets + source].grown = true;
                 self.worklist.push(source as u32);
             }
@@ -244,8 +279,8 @@ impl<'a> Backward<'a> {
         }
         let closure_below =
             self.relations.closure_below(&mut self.forest.meter, closure, level, state)?;
-        let found = self.fire(level.below(), target, below, closure_below, bound)?;
-        let united = if found == bound { bound } else { self.forest.unite_nodes(held, found)? };
+        let bounds = Bounds { held, within: bound };
+        let united = self.fire_into(level.below(), target, below, closure_below, bounds)?;
         self.forest.stack[at].child = united;
         Ok(united != held)
     }

@@ -9,11 +9,18 @@
 //! stays put, and a union of closed sets is closed, so only the moves of this level are iterated.
 //! With a relation as the closure, and not a level, this is generalized saturation (Molnár and
 //! Majzik, 2019); the classic kind differs only in what the rows count as staying put.
+//!
+//! A result that is to join a closed set is built into that set (`fire_into`), and not on its own. Its
+//! fixed points then begin with all that is known, and go on only from what is new. From a few
+//! markings alone they would find most of that set again, through far larger diagrams.
 
 use super::progress::markings_found;
 use crate::base::budget::Stop;
 use crate::dd::{Edge, Forest, Node, State};
 use crate::engine::symbolic::encode::relations::{Level, Move, Relation, Relations};
+
+/// Marks the closure in the keys of [`Forward::fire_into`], whose cache serves backward firing too.
+const INTO: u32 = 1 << 31;
 
 /// Where a local state's edge is on the stack. One node is under construction for each level, so one
 /// index for each state is enough; a stale one is told by the edge that it points at.
@@ -48,7 +55,28 @@ impl Forward<'_> {
         }
         match self.forest.unary.get([node.0, relation.0, closure.0]) {
             Some(known) => Ok(known),
-            None => self.fire_edges(level, node, relation, closure),
+            None => self.fire_edges(level, node, relation, closure, Node::EMPTY),
+        }
+    }
+
+    /// The union of [`Self::fire`] with `held`, which is closed, not empty, and safe from collection.
+    #[inline(always)]
+    fn fire_into(
+        &mut self,
+        level: Level,
+        node: Node,
+        relation: Relation,
+        closure: Relation,
+        held: Node,
+    ) -> Result<Node, Stop> {
+        // With no fixed point ahead, the result on its own is the likelier to be needed again.
+        if level == Level::TERMINAL || relation == Relation::IDENTITY || closure <= Relation::IDENTITY {
+            let fired = self.fire(level, node, relation, closure)?;
+            return self.forest.unite_nodes(held, fired);
+        }
+        match self.forest.binary.get([node.0, held.0, relation.0, closure.0 | INTO]) {
+            Some(known) => Ok(known),
+            None => self.fire_edges(level, node, relation, closure, held),
         }
     }
 
@@ -58,6 +86,7 @@ impl Forward<'_> {
         node: Node,
         relation: Relation,
         closure: Relation,
+        held: Node,
     ) -> Result<Node, Stop> {
         if self.forest.meter.is_at_checkpoint() {
             let found = markings_found(self.forest);
@@ -67,7 +96,13 @@ impl Forward<'_> {
         self.forest.push(State::NONE, node);
         self.forest.safe_point();
         let (base, positions) = (self.forest.stack.len(), self.forest.positions(node));
-        self.forest.meter.spend(1 + positions.len() / 4)?;
+        self.forest.meter.spend(1 + positions.len() / 4 + self.forest.edges(held).len() / 16)?;
+        for position in self.forest.positions(held) {
+            let edge = self.forest.edge(position);
+            self.edge_indices[edge.state] =
+                EdgeIndex { position: self.forest.stack.len() as u32, grown: false };
+            self.forest.stack.push(edge);
+        }
         for position in positions {
             let Edge { state, child } = self.forest.edge(position);
             let row = self.relations.row(&mut self.forest.meter, relation, level, state)?;
@@ -83,9 +118,14 @@ impl Forward<'_> {
             self.saturate(level, base, closure)?;
         }
         self.forest.stack[base..].sort_unstable_by_key(|edge| edge.state);
-        let result = self.forest.finish_like(base, [node])?;
+        let result = self.forest.finish_like(base, [held, node])?;
         self.forest.stack.pop();
-        self.forest.unary.put([node.0, relation.0, closure.0], result, self.forest.meter.budget());
+        let Forest { unary, binary, meter, .. } = self.forest;
+        if held == Node::EMPTY {
+            unary.put([node.0, relation.0, closure.0], result, meter.budget());
+        } else {
+            binary.put([node.0, held.0, relation.0, closure.0 | INTO], result, meter.budget());
+        }
         // The result is closed, so closing it again gives itself. Classic saturation knows that without
         // asking; the generalized kind asks the cache whenever a relation leaves a node as it is.
         if self.relations.is_generalized() && closure > Relation::IDENTITY && result != Node::EMPTY
@@ -134,23 +174,23 @@ impl Forward<'_> {
     ) -> Result<Option<usize>, Stop> {
         let closure_below =
             self.relations.closure_below(&mut self.forest.meter, closure, level, to)?;
-        let fired = self.fire(level.below(), child, below, closure_below)?;
-        if fired == Node::EMPTY {
-            return Ok(None);
-        }
         if to.0 as usize >= self.edge_indices.len() {
             self.edge_indices.resize(self.relations.state_count(), EdgeIndex::default());
         }
         let mut position = self.edge_indices[to].position as usize;
         match self.forest.stack.get(position) {
             Some(&Edge { state, child: held }) if state == to && position >= base => {
-                let united = self.forest.unite_nodes(held, fired)?;
+                let united = self.fire_into(level.below(), child, below, closure_below, held)?;
                 if united == held {
                     return Ok(None);
                 }
                 self.forest.stack[position].child = united;
             }
             _ => {
+                let fired = self.fire(level.below(), child, below, closure_below)?;
+                if fired == Node::EMPTY {
+                    return Ok(None);
+                }
                 position = self.forest.stack.len();
                 self.forest.push(to, fired);
             }

@@ -48,6 +48,8 @@ impl System {
         self.forest.begin()?;
         let top = self.encoding.top();
         let Self { encoding, forest, edge_indices } = self;
+        // A cached result may have states that no firing has yet put on the stack.
+        edge_indices.resize(encoding.relations.state_count(), EdgeIndex::default());
         let mut forward =
             Forward { relations: &mut encoding.relations, forest, edge_indices };
         let node = if set.is_empty() || relation == Relation::EMPTY {
