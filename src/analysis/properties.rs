@@ -129,12 +129,13 @@ impl Analysis<'_> {
         order.sort_unstable();
         for (holds, at) in order {
             let (property, at_hand) = (&entries[at].property, verdicts.runs[at].clone());
-            let searches = has_time && !(verdicts.effort.quick && at_hand.is_some());
+            // The diagram might decide a formula anew only to find that no run shows it.
+            let glance = self.at_a_glance(property, holds);
+            let has_no_run = matches!(glance, Some(Explanation::NoSingleRun));
+            let searches = has_time && !has_no_run && !(verdicts.effort.quick && at_hand.is_some());
             let found = match self.portfolio.diagram().filter(|_| searches) {
                 Some(diagram) => diagram.explain(property).map(Some),
-                None => {
-                    Ok(at_hand.map(Explanation::Run).or_else(|| self.at_a_glance(property, holds)))
-                }
+                None => Ok(at_hand.map(Explanation::Run).or(glance)),
             };
             let found = found.map(|how| Vec::from_iter(how.map(|how| Finding::Explained(at, how))));
             self.context.report_trace(&property.name, found)?;

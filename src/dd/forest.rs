@@ -242,7 +242,11 @@ impl Forest {
         let free_cells = self.meter.budget().memory_left().map_or(usize::MAX, |b| b as usize / 32);
         // While memory allows, cached results stay alive: each may stand for a whole fixed point.
         if !self.always_collect && free_cells > self.store.cells() / 4 {
-            let wanted = [self.unary.wanted_results(&marks), self.binary.wanted_results(&marks), self.ternary.wanted_results(&marks)];
+            let wanted = [
+                self.unary.wanted_results(&marks),
+                self.binary.wanted_results(&marks),
+                self.ternary.wanted_results(&marks),
+            ];
             self.store.mark(&mut marks, wanted.into_iter().flatten());
         }
         self.pairs.retain_marked(&marks);

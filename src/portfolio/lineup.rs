@@ -67,7 +67,8 @@ impl<'a> Lineup<'a> {
         let mut contestants = vec![Contestant { engine: saturation, entrant }];
         let mut promotions = Vec::new();
         // Where verdicts are asked too, a count that may be hopeless must not starve them.
-        let reward = if agenda.settings.counts_only { tuning.portfolio.counting_reward } else { 1.0 };
+        let reward =
+            if agenda.settings.counts_only { tuning.portfolio.counting_reward } else { 1.0 };
         for (mut contestant, early) in others(agenda, derives) {
             if waits {
                 promotions.push((contestants.len(), contestant.entrant.share));

@@ -18,10 +18,12 @@ pub struct Windows {
 impl Windows {
     pub fn new(net: &Net, tuning: &Symbolic) -> Self {
         // A sort of which one place starts with many colours is in wide use, and no bet.
-        let is_crowded = |place: &&Place| place.initial.entries().len() as i64 > tuning.window_radius;
+        let is_crowded =
+            |place: &&Place| place.initial.entries().len() as i64 > tuning.window_radius;
         let in_use: HashSet<_> = net.places.iter().filter(is_crowded).map(|it| it.sort).collect();
         let first = |place: &Place| {
-            window(net, tuning, place, tuning.window_radius).filter(|_| !in_use.contains(&place.sort))
+            window(net, tuning, place, tuning.window_radius)
+                .filter(|_| !in_use.contains(&place.sort))
         };
         Self { windows: net.places.iter().map(first).collect() }
     }

@@ -70,7 +70,10 @@ impl Forward<'_> {
         held: Node,
     ) -> Result<Node, Stop> {
         // With no fixed point ahead, the result on its own is the likelier to be needed again.
-        if level == Level::TERMINAL || relation == Relation::IDENTITY || closure <= Relation::IDENTITY {
+        if level == Level::TERMINAL
+            || relation == Relation::IDENTITY
+            || closure <= Relation::IDENTITY
+        {
             let fired = self.fire(level, node, relation, closure)?;
             return self.forest.unite_nodes(held, fired);
         }

@@ -39,19 +39,13 @@ impl System {
         Self { encoding, forest, edge_indices: Vec::new() }
     }
 
-    fn forward(
-        &mut self,
-        set: &Set,
-        relation: Relation,
-        closure: Relation,
-    ) -> Result<Set, Stop> {
+    fn forward(&mut self, set: &Set, relation: Relation, closure: Relation) -> Result<Set, Stop> {
         self.forest.begin()?;
         let top = self.encoding.top();
         let Self { encoding, forest, edge_indices } = self;
         // A cached result may have states that no firing has yet put on the stack.
         edge_indices.resize(encoding.relations.state_count(), EdgeIndex::default());
-        let mut forward =
-            Forward { relations: &mut encoding.relations, forest, edge_indices };
+        let mut forward = Forward { relations: &mut encoding.relations, forest, edge_indices };
         let node = if set.is_empty() || relation == Relation::EMPTY {
             Node::EMPTY
         } else {

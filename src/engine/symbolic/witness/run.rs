@@ -126,7 +126,8 @@ impl Run {
                 let successors = space.successors(&sources, space.step())?;
                 sources = space.system.forest.intersection(&successors, within)?;
             }
-            let work = if may_walk { space.settings.tuning.symbolic.forward_work } else { u64::MAX };
+            let work =
+                if may_walk { space.settings.tuning.symbolic.forward_work } else { u64::MAX };
             let search = Search::new(space, space.step(), &sources, Some(within), &start)?;
             let Some((path, closed)) = search.shortest_or_farthest(work)? else {
                 may_walk = false;
