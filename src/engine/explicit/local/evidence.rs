@@ -1,7 +1,8 @@
 //! The run behind a local verdict, read off the proofs of its configurations.
 
+use super::memory::{Proof, Status};
 use super::program::{Literal, Remark, Term};
-use super::search::{Manner, Proof, Search, Status};
+use super::search::{Manner, Search};
 use crate::base::budget::Stop;
 use crate::base::error::{Error, Result};
 use crate::engine::explicit::quotient::make_real;

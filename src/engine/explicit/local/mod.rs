@@ -11,6 +11,7 @@
 mod cycle;
 mod evidence;
 mod graph;
+mod memory;
 mod program;
 mod search;
 
@@ -20,8 +21,9 @@ use hashbrown::HashMap;
 
 use self::evidence::Evidence;
 use self::graph::Graph;
+use self::memory::Memory;
 use self::program::Program;
-use self::search::{Manner, Memory, Search};
+use self::search::{Manner, Search};
 use super::machine::{Machine, States};
 use crate::base::budget::Stop;
 use crate::base::error::Result;

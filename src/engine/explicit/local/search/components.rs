@@ -5,83 +5,14 @@
 
 use std::ops::Range;
 
-use fastrand::Rng;
-use hashbrown::HashMap;
-
-use super::cycle::{Configuration, Link, accepting_cycle};
-use super::graph::{Arc, Graph};
-use super::program::{Edge, Literal, Program, Term};
+use super::Search;
 use crate::base::budget::Stop;
-use crate::engine::explicit::heuristic::{self, Wishes};
-use crate::engine::explicit::machine::Machine;
-use crate::engine::explicit::store::MarkingId;
+use crate::engine::explicit::local::cycle::{Configuration, Link, accepting_cycle};
+use crate::engine::explicit::local::graph::Arc;
+use crate::engine::explicit::local::memory::{Proof, Status};
+use crate::engine::explicit::local::program::Edge;
 use crate::engine::explicit::style::Style;
 use crate::logic::Promises;
-
-/// How a configuration that is true goes on to acceptance.
-#[derive(Clone, Copy, Debug)]
-pub enum Proof {
-    /// By this one of its state's finals.
-    Final(u32),
-    /// By a firing, to this state.
-    Step(Arc, u32),
-    /// By this one of the cycles.
-    Cycle(u32),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Status {
-    True(Proof),
-    False,
-    /// In an unfinished component of the search at hand, at this position of its stack.
-    Live(u32),
-    /// The search at hand has finished with it, and left it unknown.
-    Unknown,
-}
-
-/// What is known for one property.
-#[derive(Default)]
-pub struct Memory {
-    pub statuses: HashMap<Configuration, Status>,
-    /// The moves of each accepting cycle.
-    pub cycles: Vec<Vec<u32>>,
-    /// By the state that a search starts in: its style, and the step at which it gets another.
-    styles: HashMap<usize, (Style, u64)>,
-}
-
-impl Memory {
-    pub fn bytes(&self) -> usize {
-        40 * self.statuses.len()
-    }
-}
-
-/// How one attempt spends its budget.
-#[derive(Clone, Copy)]
-pub struct Manner {
-    /// The usual steps of an inner search. Now and then one gets many times as much.
-    pub inner_steps: u64,
-    /// Inner searches come before the successors in one marking out of so many, and else after.
-    pub eagerness: u32,
-    /// The most bindings that are listed of one transition.
-    pub width: usize,
-    /// The longest path of the outermost search.
-    pub depth: usize,
-}
-
-impl Manner {
-    /// Leaves nothing out, as a proof about all paths needs.
-    pub const THOROUGH: Self =
-        Self { inner_steps: u64::MAX, eagerness: 1, width: usize::MAX, depth: usize::MAX };
-
-    pub fn random(rng: &mut Rng) -> Self {
-        Self {
-            inner_steps: 16 << rng.u32(..10),
-            eagerness: [1, 1, 1, 4, 32, 1024, u32::MAX][rng.usize(..7)],
-            width: [4, 16, 256, usize::MAX][rng.usize(..4)],
-            depth: if rng.u8(..4) == 0 { 2 << rng.u32(..7) } else { usize::MAX },
-        }
-    }
-}
 
 /// A configuration on the path of the search.
 struct Frame {
@@ -113,7 +44,7 @@ struct Root {
 }
 
 #[derive(Default)]
-struct Stacks {
+pub struct Stacks {
     frames: Vec<Frame>,
     roots: Vec<Root>,
     live: Vec<Configuration>,
@@ -123,139 +54,9 @@ struct Stacks {
     links: Vec<Link>,
 }
 
-pub struct Search<'s, 'a> {
-    pub machine: &'s mut Machine<'a>,
-    pub graph: &'s mut Graph,
-    pub program: &'s mut Program,
-    pub memory: &'s mut Memory,
-    manner: Manner,
-    /// How many searches are under way.
-    nesting: usize,
-    spare: Vec<Stacks>,
-    /// The machine's clock when the circuit last followed it; `None` if it must be restarted.
-    watched: Option<u64>,
-}
-
-impl<'s, 'a> Search<'s, 'a> {
-    pub fn new(
-        machine: &'s mut Machine<'a>,
-        graph: &'s mut Graph,
-        program: &'s mut Program,
-        memory: &'s mut Memory,
-    ) -> Self {
-        let manner = Manner::THOROUGH;
-        Self {
-            machine,
-            graph,
-            program,
-            memory,
-            manner,
-            nesting: 0,
-            spare: Vec::new(),
-            watched: None,
-        }
-    }
-
-    /// The property's value, if about so many steps of work are enough.
-    pub fn attempt(&mut self, manner: Manner, steps: u64) -> Result<Option<bool>, Stop> {
-        self.attempt_at(MarkingId::INITIAL, self.program.root, manner, steps)
-    }
-
-    pub fn attempt_at(
-        &mut self,
-        marking: MarkingId,
-        literal: Literal,
-        manner: Manner,
-        steps: u64,
-    ) -> Result<Option<bool>, Stop> {
-        let width =
-            manner.width.min(steps as usize / 4 + 4).min(self.machine.tuning.most_successors);
-        self.manner = Manner { width, ..manner };
-        // One search for bindings can outlast the whole budget, and must not.
-        self.machine.work.meter.allow(steps.saturating_mul(4).saturating_add(1 << 18));
-        let value = self.value(marking, literal, self.machine.work.steps().saturating_add(steps));
-        self.machine.work.meter.allow_all();
-        if value.is_err() {
-            self.watched = None;
-        }
-        match value {
-            Err(Stop::Yield) if !self.machine.work.meter.is_dismissed() => Ok(None),
-            value => value,
-        }
-    }
-
-    /// Whether the literal holds in the marking. No search goes on beyond the step `end`.
-    pub fn value(
-        &mut self,
-        marking: MarkingId,
-        literal: Literal,
-        end: u64,
-    ) -> Result<Option<bool>, Stop> {
-        let value = match self.program.terms[literal.term] {
-            Term::Plain(gate) => {
-                self.watch(marking)?;
-                Some(self.program.circuit.gates[gate].value)
-            }
-            Term::And(_) => self.conjunction(marking, literal.term, end)?,
-            Term::Accepted(state) => match self.memory.statuses.get(&(marking, state as u32)) {
-                Some(Status::True(_)) => Some(true),
-                Some(Status::False) => Some(false),
-                _ => self.search((marking, state as u32), end)?,
-            },
-        };
-        Ok(value.map(|value| value == literal.value))
-    }
-
-    fn watch(&mut self, marking: MarkingId) -> Result<(), Stop> {
-        self.graph.load(self.machine, marking);
-        match self.watched.replace(self.machine.tokens.clock) {
-            Some(clock) if clock == self.machine.tokens.clock => Ok(()),
-            Some(_) => self.program.circuit.update(self.machine),
-            None => self.program.circuit.restart(self.machine),
-        }
-    }
-
-    /// The operands that need a search share the budget, so that a hard one hides no false one.
-    fn conjunction(
-        &mut self,
-        marking: MarkingId,
-        term: usize,
-        end: u64,
-    ) -> Result<Option<bool>, Stop> {
-        let operand = |program: &Program, at: usize| match &program.terms[term] {
-            Term::And(operands) => operands.get(at).map(|&it| (it, operands.len() - at)),
-            _ => None,
-        };
-        let (mut result, mut at) = (Some(true), 0);
-        while let Some((literal, left)) = operand(self.program, at) {
-            let now = self.machine.work.steps();
-            match self.value(
-                marking,
-                literal,
-                now + end.saturating_sub(now) / left.min(4) as u64,
-            )? {
-                Some(false) => return Ok(Some(false)),
-                Some(true) => {}
-                None => result = None,
-            }
-            at += 1;
-        }
-        Ok(result)
-    }
-
-    /// The value of a guard, for which an inner search gets a part of the budget.
-    fn guard(
-        &mut self,
-        marking: MarkingId,
-        literal: Literal,
-        end: u64,
-    ) -> Result<Option<bool>, Stop> {
-        let luck = self.machine.rng.u32(1..).trailing_zeros();
-        let steps = self.manner.inner_steps.saturating_mul(1 << luck);
-        self.value(marking, literal, end.min(self.machine.work.steps().saturating_add(steps)))
-    }
-
-    fn search(&mut self, start: Configuration, end: u64) -> Result<Option<bool>, Stop> {
+impl Search<'_, '_> {
+    /// Whether some path from the configuration is accepted. `None` if that is unknown at the step `end`.
+    pub(super) fn search(&mut self, start: Configuration, end: u64) -> Result<Option<bool>, Stop> {
         if self.machine.work.steps() >= end {
             return Ok(None);
         }
@@ -280,59 +81,6 @@ impl<'s, 'a> Search<'s, 'a> {
         stacks.links.clear();
         self.spare.push(stacks);
         value
-    }
-
-    /// A style is kept until it has been used for several times the work of making it.
-    fn style_for(&mut self, (marking, state): Configuration) -> Result<(Style, u64), Stop> {
-        let start = self.machine.work.steps();
-        if let Some(kept) = self.memory.styles.remove(&(state as usize)).filter(|it| start < it.1) {
-            return Ok(kept);
-        }
-        let style = match self.machine.rng.u8(..8) {
-            0 | 1 => Style::unranked(self.machine),
-            2..=4 => Style::random(self.machine),
-            _ => {
-                self.watch(marking)?;
-                let wishes = self.wishes(state as usize);
-                Style::directed(self.machine, &wishes)
-            }
-        };
-        self.machine.work.tick(8)?;
-        let now = self.machine.work.steps();
-        Ok((style, now + 8 * (now - start) + if self.nesting > 0 { 256 } else { 0 }))
-    }
-
-    /// The wishes of some guards that lie on a way to acceptance, or inside those.
-    fn wishes(&mut self, state: usize) -> Wishes {
-        let (program, mut wishes) = (&*self.program, Wishes::new());
-        let guards_of = |mut state: usize, rng: &mut Rng| {
-            let mut guards = Vec::new();
-            for _ in 0..rng.usize(1..4) {
-                let own = &program.states[state];
-                guards.extend(rng.choice(&own.finals).map(|it| it.0));
-                let Some(edge) = rng.choice(&own.edges) else { break };
-                guards.extend((own.finals.is_empty() || rng.bool()).then_some(edge.guard));
-                state = edge.target;
-            }
-            guards
-        };
-        let mut waiting = guards_of(state, &mut self.machine.rng);
-        for _ in 0..32 {
-            let Some(Literal { term, value }) = waiting.pop() else { break };
-            let rng = &mut self.machine.rng;
-            let signed = |literal: Literal| if value { literal } else { !literal };
-            match &program.terms[term] {
-                Term::Plain(gate) => {
-                    wishes.extend(heuristic::wishes(&program.circuit, self.machine, *gate, value))
-                }
-                Term::And(operands) if value => waiting.extend(operands.iter().take(8)),
-                Term::And(operands) => waiting.extend(rng.choice(operands).map(|&it| !it)),
-                Term::Accepted(inner) => {
-                    waiting.extend(guards_of(*inner, rng).into_iter().map(signed))
-                }
-            }
-        }
-        wishes
     }
 
     fn explore(
