@@ -1,5 +1,6 @@
 //! The groups of options that several commands share.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -108,6 +109,35 @@ impl Program {
         let warning =
             "the matrix fits the program, but is no part of its net; only `check` decides it";
         self.matrix.as_ref().map(|_| warning)
+    }
+
+    /// These options again, for a child process.
+    pub fn arguments(&self) -> Vec<OsString> {
+        // Every field is named, so that a new option cannot be forgotten here.
+        let Self {
+            set,
+            chosen_net,
+            matrix,
+            with,
+            top,
+            scan_time,
+            inputs,
+            infer_inputs,
+            wrap,
+            loop_bound,
+        } = self;
+        let words = (set.iter().map(|(name, value)| format!("--set={name}={value}")))
+            .chain(chosen_net.iter().map(|name| format!("--net={name}")))
+            .chain(top.iter().map(|name| format!("--top={name}")))
+            .chain(scan_time.map(|time| format!("--scan-time={}ns", time.as_nanos())))
+            .chain(inputs.iter().map(|input| format!("--input={input}")))
+            .chain(infer_inputs.then(|| "--infer-inputs".into()))
+            .chain(wrap.then(|| "--wrap".into()))
+            .chain(loop_bound.map(|rounds| format!("--loop-bound={rounds}")));
+        let files = (matrix.iter().map(|path| ("--matrix=", path)))
+            .chain(with.iter().map(|path| ("--with=", path)))
+            .map(|(option, path)| OsString::from_iter([option.as_ref(), path.as_os_str()]));
+        words.map(OsString::from).chain(files).collect()
     }
 
     pub fn loader(&self) -> Loader {

@@ -21,6 +21,25 @@ fn each_net_and_method_is_a_row_with_the_figures_of_states() {
 }
 
 #[test]
+fn each_run_reads_its_net_with_the_options_given() {
+    let desk = Desk::new();
+    desk.put("idle.st", "PROGRAM idle VAR x : BOOL; END_VAR x := NOT x; END_PROGRAM");
+    desk.put(
+        "counter.st",
+        "FUNCTION_BLOCK counter VAR up, on : BOOL; n : USINT; END_VAR
+           IF up AND on THEN n := n + 64; END_IF;
+         END_FUNCTION_BLOCK",
+    );
+    let reading = "idle.st --with counter.st --top counter --input up --infer-inputs --wrap \
+        --scan-time T#20ms --loop-bound 9";
+    let alone = desk.json(0, &format!("states {reading}"));
+    assert_eq!(alone["observed_states"], "16");
+    let run = &desk.json(0, &format!("bench {reading}"))["runs"][0];
+    assert_eq!(run["states"], alone["states"]);
+    assert!(desk.run(2, "bench =net.pnml --net missing").1.contains("missing"));
+}
+
+#[test]
 fn a_limit_or_a_bad_file_marks_its_row_and_the_rest_go_on() {
     let desk = Desk::new();
     desk.put("huge.pnml", &endless());

@@ -66,7 +66,7 @@ pub struct Bench {
 impl Bench {
     pub fn run(&self) -> Result<Status> {
         let dash = Path::new("-");
-        let inputs: Vec<_> = self.nets.iter().chain(&self.program.matrix).map(|p| &**p).collect();
+        let inputs: Vec<_> = self.nets.iter().flat_map(|net| self.program.inputs(net)).collect();
         if inputs.contains(&dash) {
             return Err(Error::input("bench reads its files once a run, so `-` cannot be one"));
         }

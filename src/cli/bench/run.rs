@@ -52,14 +52,9 @@ impl Runner {
         ctrlc::set_handler(|| CTRL_C.store(true, Relaxed)).map_err(Error::internal)?;
         let options = (threads.map(|threads| format!("--threads={threads}")).into_iter())
             .chain(limits.time_limit.map(|limit| format!("--time-limit={}", limit.as_secs_f64())))
-            .chain(limits.memory_limit.map(|limit| format!("--memory-limit={limit}")))
-            .chain(program.set.iter().map(|(name, value)| format!("--set={name}={value}")));
-        let matrix = program
-            .matrix
-            .iter()
-            .map(|path| OsString::from_iter(["--matrix=".as_ref(), path.as_os_str()]));
+            .chain(limits.memory_limit.map(|limit| format!("--memory-limit={limit}")));
         Ok(Self {
-            options: options.map(OsString::from).chain(matrix).collect(),
+            options: options.map(OsString::from).chain(program.arguments()).collect(),
             said: HashSet::new(),
         })
     }

@@ -39,7 +39,10 @@ impl Manner {
 
 impl Search<'_, '_> {
     /// A style is kept until it has been used for several times the work of making it.
-    pub(super) fn style_for(&mut self, (marking, state): Configuration) -> Result<(Style, u64), Stop> {
+    pub(super) fn style_for(
+        &mut self,
+        (marking, state): Configuration,
+    ) -> Result<(Style, u64), Stop> {
         let start = self.machine.work.steps();
         if let Some(kept) = self.memory.styles.remove(&(state as usize)).filter(|it| start < it.1) {
             return Ok(kept);
