@@ -1,10 +1,12 @@
 //! What the commands share with the library, and which is no part of it: the wording and escaping
 //! of their own messages and files, and the entries that only a process can add to a report.
 
+use std::path::Path;
 use std::sync::Arc;
 
 pub use super::journal::peak_memory_mb;
 pub use super::loader::names_a_net;
+use super::net::Net;
 use super::report::Report;
 use crate::base::budget::Stop;
 pub use crate::base::budget::resident_bytes;
@@ -24,6 +26,13 @@ pub fn limit_reached(kind: ErrorKind) -> Error {
         ErrorKind::Memory => Stop::Memory,
         _ => Stop::Interrupted,
     })
+}
+
+impl Net {
+    /// The files that it was read from, those of a project's folder included.
+    pub(crate) fn files(&self) -> Vec<&Path> {
+        self.model.inputs.iter().map(|input| Path::new(&input.name)).collect()
+    }
 }
 
 impl Report {

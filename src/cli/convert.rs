@@ -55,8 +55,10 @@ impl Convert {
 
     fn convert(&self, session: &Session) -> Result<()> {
         let format = format_of(&self.output)?;
-        let file = OutputFile::new(&self.output, &self.program.inputs(&self.input))?;
+        OutputFile::new(&self.output, &self.program.inputs(&self.input))?;
         let mut net = session.load(&self.program, &self.input, false);
+        // Which files of a folder are inputs is known only now.
+        let file = OutputFile::new(&self.output, &net.files())?;
         if self.unfold {
             net = net.unfold(&session.limits)?;
         }

@@ -104,5 +104,8 @@ fn a_bad_output_is_refused_before_anything_is_written() {
     assert!(desk.run(2, "convert =net.pnml -o out.png").1.contains(".pnml, .dot or .svg"));
     assert!(desk.run(2, "convert =net.pnml -o ./=net.pnml").1.contains("input"));
     assert_eq!(desk.read("=net.pnml"), include_str!("paint.pnml"));
+    desk.put("project/plc.xml", include_str!("mixer.xml"));
+    assert!(desk.run(2, "convert project -o project/plc.xml").1.contains("input of this run"));
+    assert_eq!(desk.read("project/plc.xml"), include_str!("mixer.xml"));
     assert_eq!(desk.json(2, "convert missing.pnml -o out.svg")["error"]["kind"], "input");
 }
