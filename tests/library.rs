@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 use petrichroma::*;
 
 const MUTEX: &str = "nets/mutex.pnml";
+/// A chart that never reads `Fill.T`, and compares `Stir.T` with 300 ms only.
+const MIXER: &str = "tests/pictures/mixer.xml";
 
 fn unbounded() -> Net {
     let mut net = NetBuilder::new("producer");
@@ -52,6 +54,28 @@ fn failures_have_kinds() -> Result<(), petrichroma::Error> {
     assert_eq!(other.formula("AG").unwrap_err().kind(), ErrorKind::Input);
     let mut space = Net::load(MUTEX)?.explore(&Limits::default())?;
     assert_eq!(space.holds(&other.formula("init")?).unwrap_err().kind(), ErrorKind::Input);
+    Ok(())
+}
+
+#[test]
+fn a_kept_state_space_refuses_a_time_beyond_the_one_that_it_counts() -> Result<(), Error> {
+    let net = Net::load(MIXER)?;
+    let mut space = net.explore(&Limits::default())?;
+    assert!(!space.holds(&net.formula("AG Stir.T <= 300")?)?);
+    let refusal = space.holds(&net.formula("AG Stir.T <= 1000")?).unwrap_err();
+    assert!(refusal.to_string().contains("stops `Stir.T` at 400 ms"), "{refusal}");
+    Ok(())
+}
+
+#[test]
+fn the_places_of_a_chart_are_found_in_a_trace_that_has_more() -> Result<(), Error> {
+    let net = Net::load(MIXER)?;
+    let report = net.check(&Questions::default().ctl("AG Fill.T < T#200ms"), &Limits::default())?;
+    let first = report.verdicts().next().unwrap().trace().unwrap().markings().next().unwrap();
+    for place in net.places().filter(|place| place.colour_set().id() != "dot") {
+        assert_eq!(first.tokens(&place), net.initial_marking().tokens(&place), "{place:?}");
+        assert_eq!(first.count(&place), 1, "{place:?}");
+    }
     Ok(())
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::nodes::{Place, Transition};
 use crate::base::error::{Error, Result};
-use crate::net::{self, BindingSearch, Multiset};
+use crate::net::{self, BindingSearch};
 use crate::report::wording;
 
 /// The tokens on all places of a [`Net`](crate::Net).
@@ -19,13 +19,15 @@ pub struct Marking {
 impl Marking {
     /// The number of tokens on a place, all colours together. A place that the net lacks has none.
     pub fn count(&self, place: &Place) -> u128 {
-        self.on(place).flat_map(Multiset::entries).map(|entry| u128::from(entry.1)).sum()
+        let Some(index) = place.index_in(&self.net) else { return 0 };
+        self.tokens[index].entries().iter().map(|entry| u128::from(entry.1)).sum()
     }
 
     /// Each colour on a place with its number of tokens, in the order of the colour set.
     pub fn tokens(&self, place: &Place) -> Vec<(String, u64)> {
-        let name = |colour| self.net.sorts.colour_name(self.net.places[place.index].sort, colour);
-        self.on(place).flat_map(Multiset::entries).map(|&(colour, n)| (name(colour), n)).collect()
+        let Some(index) = place.index_in(&self.net) else { return Vec::new() };
+        let name = |colour| self.net.sorts.colour_name(self.net.places[index].sort, colour);
+        self.tokens[index].entries().iter().map(|&(colour, n)| (name(colour), n)).collect()
     }
 
     /// The marking after a step.
@@ -49,10 +51,6 @@ impl Marking {
         let mut next = self.clone();
         net.fire(&mut next.tokens, *transition, binding)?;
         Ok(next)
-    }
-
-    fn on(&self, place: &Place) -> impl Iterator<Item = &Multiset> {
-        place.index_in(&self.net).map(|index| &self.tokens[index]).into_iter()
     }
 }
 

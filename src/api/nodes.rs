@@ -28,9 +28,11 @@ impl Place {
         ColourSet { net: self.net.clone(), index: self.net.places[self.index].sort }
     }
 
-    /// A report may speak of a copy of the net with another initial marking, so the id decides.
+    /// A report may speak of a variant of the net, with another initial marking or with more places
+    /// for the times of steps. So the id decides.
     pub(super) fn index_in(&self, net: &net::Net) -> Option<PlaceId> {
-        net.places.get(self.index).is_some_and(|it| it.id == self.id()).then_some(self.index)
+        let is_this = |&index: &PlaceId| net.places.get(index).is_some_and(|it| it.id == self.id());
+        [self.index].into_iter().chain(0..net.places.len()).find(is_this)
     }
 }
 

@@ -19,10 +19,11 @@ use crate::report::{Outcome, Task};
 /// The reachable markings of a [`Net`].
 ///
 /// Every method fails if one of the [`Limits`] is reached, or if it is given a property of another
-/// net, or one in LTL. They take `&mut self` because they remember what they have worked out.
+/// net, one in LTL, or one that needs a step's time beyond the point at which the net stops it. They
+/// take `&mut self` because they remember what they have worked out.
 pub struct StateSpace {
     /// The net as it was read. The diagram's own is a lowered one if this has code.
-    net: Arc<crate::net::Net>,
+    net: Net,
     diagram: Diagram,
     /// A monitor can cancel only while this lives.
     _journal: Arc<Journal>,
@@ -43,7 +44,7 @@ impl Net {
         analysis.explore()?;
         let diagram =
             analysis.into_diagram().ok_or_else(|| Error::internal("no diagram was built"))?;
-        Ok(StateSpace { net: net.clone(), diagram, _journal: journal })
+        Ok(StateSpace { net: self.clone(), diagram, _journal: journal })
     }
 }
 
@@ -72,18 +73,19 @@ impl StateSpace {
 
     /// A counterexample or a witness; `None` where no single run can show the verdict.
     pub fn explain(&mut self, property: &Property) -> Result<Option<Trace>> {
-        let (net, property) = (self.net.clone(), self.own(property)?);
+        let (net, property) = (self.net.model.net.clone(), self.own(property)?);
         Ok(match self.diagram.explain(property)? {
             Explanation::Run(trace) => Some(Trace { net, trace }),
             Explanation::NoSingleRun => None,
         })
     }
 
-    fn own<'p>(&mut self, property: &'p Property) -> Result<&'p logic::Property> {
-        let own = &property.entry_for(&self.net)?.property;
+    fn own<'p>(&self, property: &'p Property) -> Result<&'p logic::Property> {
+        let own = &property.entry_for(&self.net.model.net)?.property;
         if own.logic == Logic::Ltl {
             return Err(Error::input(format!("`{}` is LTL, which `Net::check` decides", own.name)));
         }
+        self.net.check_time_horizons(std::slice::from_ref(own))?;
         Ok(own)
     }
 }
