@@ -51,6 +51,9 @@
 //! The default feature `cli` builds the command line. Without it, nothing that only a terminal
 //! needs is compiled.
 
+// The hooks for benches reach into the kernel, which is no part of the library.
+#![cfg_attr(not(feature = "kernel-benches"), warn(missing_docs))]
+
 mod analysis;
 mod api;
 mod base;

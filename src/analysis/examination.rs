@@ -19,18 +19,31 @@ const FIGURES: [&str; 4] = ["STATES", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKI
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Examination {
+    /// The numbers of markings, firings and tokens.
     StateSpace,
+    /// Whether a deadlock can be reached.
     ReachabilityDeadlock,
+    /// Whether every transition can fire.
     QuasiLiveness,
+    /// Whether every transition can always fire again.
     Liveness,
+    /// Whether no place ever holds two tokens.
     OneSafe,
+    /// Whether some place always holds the same number of tokens.
     StableMarking,
+    /// The most tokens in sets of places.
     UpperBounds,
+    /// EF and AG formulas on numbers of tokens.
     ReachabilityCardinality,
+    /// EF and AG formulas on what can fire.
     ReachabilityFireability,
+    /// CTL formulas on numbers of tokens.
     CtlCardinality,
+    /// CTL formulas on what can fire.
     CtlFireability,
+    /// LTL formulas on numbers of tokens.
     LtlCardinality,
+    /// LTL formulas on what can fire.
     LtlFireability,
 }
 
