@@ -54,9 +54,11 @@ struct Survey<'a> {
     topics: HashMap<QuestionId, Topic>,
     claims: Vec<Claim>,
     /// Whether each transition can fire, and for how many that is open.
-    fires: (Vec<bool>, usize),
+    fires: Vec<bool>,
+    open_firings: usize,
     /// The fewest and the most tokens of each place, and how many of these are open or infinite.
-    bounds: (Vec<[Option<u128>; 2]>, usize),
+    bounds: Vec<[Option<u128>; 2]>,
+    open_bounds: usize,
     growing: Vec<PlaceId>,
     liveness_asked: bool,
     unbounded: Option<Error>,
@@ -112,8 +114,10 @@ impl<'a> Survey<'a> {
             effort,
             topics: HashMap::new(),
             claims: Vec::new(),
-            fires: (vec![false; transitions], transitions),
-            bounds: (vec![[None; 2]; places], 2 * places),
+            fires: vec![false; transitions],
+            open_firings: transitions,
+            bounds: vec![[None; 2]; places],
+            open_bounds: 2 * places,
             growing: Vec::new(),
             liveness_asked: false,
             unbounded: None,
@@ -240,11 +244,11 @@ impl<'a> Survey<'a> {
     }
 
     fn note_firing(&mut self, transition: TransitionId, fires: bool) {
-        let (all, open) = &mut self.fires;
-        (all[transition], *open) = (fires, *open - 1);
-        if *open == 0 {
+        self.fires[transition] = fires;
+        self.open_firings -= 1;
+        if self.open_firings == 0 {
             // A transition that stands for an overflow is meant to be dead.
-            let mut excused = all.clone();
+            let mut excused = self.fires.clone();
             let faults = self.context.net.scan.iter().flat_map(|scan| &scan.faults);
             faults.for_each(|fault| excused[fault.transition] = true);
             if let Some(steps) = chart::judge(self.context.net, &mut excused) {
@@ -255,18 +259,19 @@ impl<'a> Survey<'a> {
     }
 
     fn note_bound(&mut self, place: PlaceId, end: usize, tokens: i128) {
-        let (all, open) = &mut self.bounds;
-        (all[place][end], *open) = (Some(tokens.unsigned_abs()), *open - 1);
-        if *open == 0 {
-            let ranges = all.iter().filter_map(|&[fewest, most]| fewest.zip(most)).collect();
+        self.bounds[place][end] = Some(tokens.unsigned_abs());
+        self.open_bounds -= 1;
+        if self.open_bounds == 0 {
+            let ranges =
+                self.bounds.iter().filter_map(|&[fewest, most]| fewest.zip(most)).collect();
             self.state(Fact::Bounds(ranges));
         }
     }
 
     fn report_partial_bounds(&mut self) {
-        if self.bounds.1 > 0 {
+        if self.open_bounds > 0 {
             self.growing.sort_unstable();
-            let most = self.bounds.0.iter().map(|range| range[1]).collect();
+            let most = self.bounds.iter().map(|range| range[1]).collect();
             self.state(Fact::SomeBounds { most, growing: self.growing.clone() });
         }
     }
@@ -274,12 +279,12 @@ impl<'a> Survey<'a> {
     /// Decides liveness, or asks for it, once the lines that it may follow from are known.
     fn turn_to_liveness(&mut self, ledger: &mut Ledger, technique: Technique) {
         let [free, reversible] = [DEADLOCK_FREE, REVERSIBLE].map(|at| self.claims[at].holds);
-        if self.liveness_asked || self.fires.1 > 0 || reversible.is_none() || free.is_none() {
+        if self.liveness_asked || self.open_firings > 0 || reversible.is_none() || free.is_none() {
             return;
         }
         self.liveness_asked = true;
         if free == Some(false) {
-            let firing = (0..self.fires.0.len()).filter(|&id| self.fires.0[id]).collect();
+            let firing = (0..self.fires.len()).filter(|&id| self.fires[id]).collect();
             self.note_deaths(ledger, firing, technique);
         } else if reversible == Some(true) {
             self.note_deaths(ledger, Vec::new(), technique);

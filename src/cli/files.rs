@@ -48,8 +48,8 @@ impl OutputFile {
     }
 
     /// The files that a command's options name, each with the extension of its format. They must
-    /// differ, and none may replace a net or its properties,
-    /// as would happen in `--report net.ctl`, where the page's name is forgotten.
+    /// differ, and none may replace a net or its properties, as would happen in `--report net.ctl`,
+    /// where the page's name is forgotten.
     pub fn of_options<const N: usize>(
         paths: [(Option<&Path>, &str); N],
         inputs: &[&Path],

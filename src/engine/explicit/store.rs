@@ -92,7 +92,8 @@ impl Store {
         }
     }
 
-    /// The machine's marking, or with orbits the one that the machine then goes to. It is new if its number is the store's length before the call.
+    /// The machine's marking, or with orbits the one that the machine then goes to. It is new if
+    /// its number is the store's length before the call.
     pub fn save(&mut self, machine: &mut Machine) -> MarkingId {
         machine.canonicalise();
         self.note_changes(machine);

@@ -5,8 +5,7 @@ use super::heuristic::{self, Wishes};
 use super::machine::Machine;
 use super::style::Style;
 use super::witness::Replay;
-use crate::base::budget::Stop;
-use crate::base::error::Result;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::question::{Agenda, Open, QuestionId, Technique};
 
 pub struct Walker<'a> {
@@ -199,8 +198,8 @@ impl<'a> Walker<'a> {
 }
 
 /// Whether a failure ends only the run at hand: it has too many tokens, or its code fails.
-pub fn is_dead_end(error: &crate::base::error::Error) -> bool {
-    error.kind() == crate::base::error::Error::from(Stop::Tokens).kind()
+pub fn is_dead_end(error: &Error) -> bool {
+    error.kind() == ErrorKind::TooManyTokens
 }
 
 /// 1, 1, 2, 1, 1, 2, 4, ...: within a logarithm of the best fixed length, whatever that is (Luby,

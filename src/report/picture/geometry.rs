@@ -36,6 +36,16 @@ impl Point {
     }
 }
 
+/// The distance within which a third of the points have a neighbour that is not on the same spot.
+pub fn usual_spacing(points: &[Point]) -> Option<f64> {
+    let nearest = |&from: &Point| {
+        points.iter().map(|&to| (to - from).length()).filter(|&it| it > 1.0).min_by(f64::total_cmp)
+    };
+    let mut distances: Vec<_> = points.iter().filter_map(nearest).collect();
+    distances.sort_by(f64::total_cmp);
+    distances.get(distances.len() / 3).copied()
+}
+
 impl Add for Point {
     type Output = Self;
 

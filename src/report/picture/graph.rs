@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::geometry::{Area, Point, point};
+use super::geometry::{Area, Point, point, usual_spacing};
 use super::layout::Layout;
 use super::scene::{Caption, Node, PLACE_SIZE, Scene, Shape, Wire};
 use crate::net::{Arc, ArcKind, Net, TransitionId};
@@ -65,15 +65,9 @@ pub fn scene(net: &Net) -> Option<Scene<'_>> {
 /// Editors draw smaller nodes and shorter captions than we do, so a tight drawing is enlarged.
 /// Nodes that share a spot are stacked.
 fn magnified(mut layout: Layout, net: &Net) -> Layout {
-    let centres = &layout.centres;
-    let nearest = |&from: &Point| {
-        centres.iter().map(|&to| (to - from).length()).filter(|&d| d > 1.0).min_by(f64::total_cmp)
-    };
-    let mut distances: Vec<_> = centres.iter().filter_map(nearest).collect();
-    distances.sort_by(f64::total_cmp);
     let coloured = net.transitions.iter().any(|transition| !transition.variables.is_empty());
     let wanted = if coloured { 110.0 } else { 75.0 };
-    let factor = distances.get(distances.len() / 3).map_or(1.0, |usual| (wanted / usual).max(1.0));
+    let factor = usual_spacing(&layout.centres).map_or(1.0, |usual| (wanted / usual).max(1.0));
     let mut stacked = HashMap::new();
     for centre in &mut layout.centres {
         let below = stacked.entry((centre.x as i64, centre.y as i64)).or_insert(0.0);

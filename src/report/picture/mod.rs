@@ -4,12 +4,12 @@ mod dot;
 mod geometry;
 mod graph;
 pub mod inscription;
-mod ladder;
 mod layers;
 mod layout;
 mod markings;
 mod pages;
 mod scene;
+mod strip;
 mod svg;
 
 pub use dot::{DiagramDot, NetDot};

@@ -1,6 +1,6 @@
 //! The pages of a net as its editor has them, one below the other.
 
-use super::geometry::{Area, Point, point};
+use super::geometry::{Area, Point, point, usual_spacing};
 use super::graph::{ARC_COLUMNS, GUARD_COLUMNS, TRANSITION_SIZE, between_rims, place_captions};
 use super::inscription;
 use super::scene::{Caption, Node, PLACE_SIZE, Scene, Shape, Style, Wire};
@@ -89,12 +89,7 @@ fn unless_blank(text: &str) -> Option<String> {
 
 fn magnification(page: &Page) -> f64 {
     let spots: Vec<_> = page.figures.iter().map(|it| point(it.position.x, it.position.y)).collect();
-    let nearest = |&from: &Point| {
-        spots.iter().map(|&to| (to - from).length()).filter(|&it| it > 1.0).min_by(f64::total_cmp)
-    };
-    let mut distances: Vec<_> = spots.iter().filter_map(nearest).collect();
-    distances.sort_by(f64::total_cmp);
-    let usual = distances.get(distances.len() / 3).copied().unwrap_or(LEAST_DISTANCE);
+    let usual = usual_spacing(&spots).unwrap_or(LEAST_DISTANCE);
     (LEAST_DISTANCE / usual).max(MAGNIFICATION)
 }
 

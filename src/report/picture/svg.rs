@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::geometry::{Area, Point};
 use super::scene::{Align, Caption, LINE_HEIGHT, Node, Scene, Shape, Style, Wire};
-use super::{graph, ladder, layout, pages};
+use super::{graph, layout, pages, strip};
 use crate::net::{ArcKind, Net, Tokens};
 use crate::report::escape::Markup;
 
@@ -31,8 +31,8 @@ impl<'a> NetPicture<'a> {
             if !net.pages.is_empty() {
                 return Some(pages::scene(net));
             }
-            let ladder = net.scan.as_ref().and_then(|scan| ladder::scene(net, scan));
-            ladder.or_else(|| graph::scene(net))
+            let strip = net.scan.as_ref().and_then(|scan| strip::scene(net, scan));
+            strip.or_else(|| graph::scene(net))
         });
         let size = format!("{} places and {} transitions", net.places.len(), net.transitions.len());
         match scene {

@@ -132,19 +132,13 @@ impl Search<'_, '_> {
                     (run.ending, lasting) = (Ending::Deadlock, state.lasting.clone());
                     literal = self.program.stuck;
                 }
-                Remark::BadPrefix if closes && self.close(marking)? => {
-                    run.legs.push(Leg {
-                        end,
-                        shows: "whatever follows, the property is violated".into(),
-                    });
-                    literal = self.program.endless;
-                }
                 Remark::BadPrefix => {
-                    run.legs.push(Leg {
-                        end,
-                        shows: "whatever follows, the property is violated".into(),
-                    });
-                    break;
+                    let shows = "whatever follows, the property is violated".into();
+                    run.legs.push(Leg { end, shows });
+                    if !(closes && self.close(marking)?) {
+                        break;
+                    }
+                    literal = self.program.endless;
                 }
                 Remark::None => run.ending = Ending::Deadlock,
             }

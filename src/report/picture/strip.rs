@@ -1,4 +1,4 @@
-//! The picture of a controller: its transitions from top to bottom in the order of a scan.
+//! A controller's net as one strip: its transitions from top to bottom in the order of a scan.
 //!
 //! A variable is used all over a program, so arcs to one shape would hide everything. Instead each
 //! transition has its own shapes of the places that it uses: those that it only reads on the left,
@@ -23,7 +23,7 @@ struct Pin<'a> {
     arcs: Vec<(&'a ArcKind, Caption)>,
 }
 
-struct Ladder<'a> {
+struct Strip<'a> {
     net: &'a Net,
     scene: Scene<'a>,
     /// The lowest point drawn so far.
@@ -32,26 +32,26 @@ struct Ladder<'a> {
 
 /// `None` if the net has no proper scan cycle.
 pub fn scene<'a>(net: &'a Net, scan: &ScanCycle) -> Option<Scene<'a>> {
-    let mut ladder = Ladder { net, scene: Scene::default(), bottom: 0.0 };
+    let mut strip = Strip { net, scene: Scene::default(), bottom: 0.0 };
     let mut flows = scan.flow(net).ok()?;
     flows.sort_by_key(|flow| flow.transition);
     let mut last = None;
     for flow in flows {
         let (from, to) = (scan.control[flow.from], scan.control[flow.to]);
         if last != Some(from) {
-            ladder.bottom += CONTROL_WIRE;
-            ladder.control_place(from);
+            strip.bottom += CONTROL_WIRE;
+            strip.control_place(from);
         }
-        ladder.control_wire(flow.transition, from, true);
-        ladder.block(flow.transition, [from, to]);
-        ladder.control_wire(flow.transition, to, false);
-        ladder.control_place(to);
+        strip.control_wire(flow.transition, from, true);
+        strip.block(flow.transition, [from, to]);
+        strip.control_wire(flow.transition, to, false);
+        strip.control_place(to);
         last = Some(to);
     }
-    Some(ladder.scene)
+    Some(strip.scene)
 }
 
-impl<'a> Ladder<'a> {
+impl<'a> Strip<'a> {
     /// Takes the next stretch of the spine.
     fn stack(&mut self, size: Point) -> Area {
         self.bottom += size.y;
