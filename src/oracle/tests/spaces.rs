@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use clap::ValueEnum;
 use fastrand::Rng;
 use hashbrown::HashSet;
 
@@ -141,9 +140,9 @@ fn redundant_places_are_dropped_and_still_counted() {
 fn every_decomposition_order_and_strategy_gives_the_same_figures() {
     for family in FAMILIES {
         for_bounded_nets(family, 2, |case, rng| {
-            for &levels in Levels::value_variants() {
-                for &order in Order::value_variants() {
-                    for &strategy in Strategy::value_variants() {
+            for &levels in Levels::ALL {
+                for &order in Order::ALL {
+                    for &strategy in Strategy::ALL {
                         let settings = Settings { levels, order, strategy, ..random_settings(rng) };
                         check_space(case, &settings)?;
                     }

@@ -4,8 +4,6 @@ use std::sync::Arc;
 
 use super::meter;
 use crate::base::budget::Budget;
-use crate::portfolio::DerivedNets;
-
 use crate::base::settings::Settings;
 use crate::base::source::Source;
 use crate::front::inputs::Inputs;
@@ -15,6 +13,7 @@ use crate::logic::{Formula, Property, parse_formula};
 use crate::net::{Expr, Multiset, Net};
 use crate::oracle::build::{Builder, give, give_one, successor, take, take_one, var};
 use crate::oracle::tests::alone::sit;
+use crate::portfolio::DerivedNets;
 use crate::question::{Answer, Question, Technique};
 use crate::structure::pass::{Pass, Support};
 use crate::structure::reduce::{Preserved, Reduction};
