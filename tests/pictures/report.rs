@@ -34,6 +34,26 @@ fn a_long_wait_costs_the_page_next_to_nothing() {
 }
 
 #[test]
+fn a_line_of_a_block_shows_its_own_variable_and_not_the_programs() {
+    let desk = Desk::new();
+    desk.put(
+        "two.st",
+        "FUNCTION_BLOCK Blink VAR lit : BOOL; END_VAR
+           lit := NOT lit;
+         END_FUNCTION_BLOCK
+         PROGRAM Main VAR_INPUT on : BOOL; END_VAR VAR lit : BOOL; inner : Blink; END_VAR
+           inner();
+           lit := on;
+         END_PROGRAM",
+    );
+    desk.run(1, "check two.st --ctl AG!lit --report page.html");
+    let page = desk.read("page.html");
+    let row = |code| page.lines().find(|line| line.contains(code)).unwrap();
+    assert!(row("lit := NOT lit").contains(">inner.lit = "), "{}", row("lit := NOT lit"));
+    assert!(row("lit := on").contains(">lit = "), "{}", row("lit := on"));
+}
+
+#[test]
 fn a_net_too_large_to_draw_gets_a_table() {
     let desk = Desk::new();
     desk.put("ring.pnml", &ring(301, 1));

@@ -2,6 +2,7 @@
 //!
 //! Lines are numbered through all files, and the player knows them by those numbers.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
 use hashbrown::HashMap;
@@ -22,6 +23,8 @@ pub struct SourceView<'a> {
     program: &'a Program,
     /// For each transition, the numbers of its lines.
     pub lines: Vec<Vec<usize>>,
+    /// For each line, the places that its transitions have arcs to.
+    touched: HashMap<usize, BTreeSet<PlaceId>>,
     /// By name in lower case. A member is also known without its instance, as the body of its block
     /// writes it; `None` where several share that.
     variables: HashMap<String, Option<PlaceId>>,
@@ -34,7 +37,14 @@ impl<'a> SourceView<'a> {
             starts.push(starts[starts.len() - 1] + file.text.lines().count());
         }
         let number = |&(file, line): &(usize, usize)| starts[file] + line.saturating_sub(1);
-        let lines = program.lines.iter().map(|own| own.iter().map(number).collect()).collect();
+        let lines: Vec<Vec<_>> =
+            program.lines.iter().map(|own| own.iter().map(number).collect()).collect();
+        let mut touched = HashMap::<_, BTreeSet<_>>::new();
+        for (transition, own) in net.transitions.iter().zip(&lines) {
+            for &line in own {
+                touched.entry(line).or_default().extend(transition.arcs.iter().map(|it| it.place));
+            }
+        }
         let mut variables = HashMap::new();
         for &(place, _) in &scan.roles {
             if let Some((_, member)) = net.places[place].id.rsplit_once('.') {
@@ -47,12 +57,27 @@ impl<'a> SourceView<'a> {
                 variables.insert(name.to_lowercase(), Some(place));
             }
         }
-        Self { net, program, lines, variables }
+        Self { net, program, lines, touched, variables }
+    }
+
+    /// The variable that a name stands for in this line, if it is known. In the body of a block, a
+    /// member hides the program's variable of the same name.
+    fn meaning(&self, name: &str, known: PlaceId, line: usize) -> Option<PlaceId> {
+        let touched = self.touched.get(&line).filter(|places| !places.contains(&known));
+        let is_member = |place: &&PlaceId| {
+            let member = self.net.places[**place].id.rsplit_once('.');
+            member.is_some_and(|(_, member)| member.eq_ignore_ascii_case(name))
+        };
+        match touched.into_iter().flatten().filter(is_member).collect::<Vec<_>>()[..] {
+            [] => Some(known),
+            [&member] => Some(member),
+            _ => None,
+        }
     }
 
     /// Those that the line names. An instance or an array stands for its parts.
-    fn variables_in(&self, line: &str) -> Vec<PlaceId> {
-        let code = line.split("//").next().unwrap_or_default().to_lowercase();
+    fn variables_in(&self, text: &str, line: usize) -> Vec<PlaceId> {
+        let code = text.split("//").next().unwrap_or_default().to_lowercase();
         let code = code.split("(*").next().unwrap_or_default();
         let mut places = Vec::new();
         for word in code.split(|c: char| !c.is_alphanumeric() && !matches!(c, '_' | '.')) {
@@ -62,7 +87,7 @@ impl<'a> SourceView<'a> {
             };
             let roles = self.net.scan.iter().flat_map(|scan| &scan.roles).map(|role| role.0);
             let found: Vec<_> = match self.variables.get(word) {
-                Some(place) => place.iter().copied().collect(),
+                Some(place) => Vec::from_iter(place.and_then(|it| self.meaning(word, it, line))),
                 None => roles.filter(|&place| is_part(&self.net.places[place].id)).collect(),
             };
             for place in found {
@@ -74,9 +99,10 @@ impl<'a> SourceView<'a> {
         places
     }
 
-    fn line(&self, f: &mut Formatter, text: &str, runs: bool) -> fmt::Result {
+    fn line(&self, f: &mut Formatter, text: &str, number: usize) -> fmt::Result {
         write!(f, "<code>{}</code>", Markup(&text.replace('\t', "    ")))?;
-        for id in if runs { self.variables_in(text) } else { Vec::new() } {
+        let runs = self.touched.contains_key(&number);
+        for id in if runs { self.variables_in(text, number) } else { Vec::new() } {
             let place = &self.net.places[id];
             let value = wording::tokens(self.net, place.sort, &place.initial);
             write!(f, r#"<span class="reading" data-place="{id}">{} = "#, Markup(&place.id))?;
@@ -88,7 +114,7 @@ impl<'a> SourceView<'a> {
 
 impl Display for SourceView<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let mut run: Vec<_> = self.lines.iter().flatten().copied().collect();
+        let mut run: Vec<_> = self.touched.keys().copied().collect();
         run.sort_unstable();
         let files = &self.program.sources.files;
         let is_long = files.iter().map(|file| file.text.lines().count()).sum::<usize>() > MAX_LINES;
@@ -106,7 +132,7 @@ impl Display for SourceView<'_> {
                     && (!is_long || next.is_some_and(|&line| line <= number + NEAR))
                 {
                     write!(f, r#"<div data-line="{number}"><i>{own}</i><p>"#)?;
-                    self.line(f, text, run.binary_search(&number).is_ok())?;
+                    self.line(f, text, number)?;
                     writeln!(f, "</p></div>")?;
                 }
                 number += 1;
