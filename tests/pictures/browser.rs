@@ -170,6 +170,21 @@ fn a_programs_source_follows_its_trace() {
 
 #[test]
 #[ignore = "needs Chromium"]
+fn the_colours_that_a_trace_brings_stay_inside_the_picture() {
+    const INSIDE: &str = "{
+        const frame = document.querySelector('#picture svg').getBoundingClientRect();
+        all('#picture .colours').filter((it) => it.textContent).map((it) => it.getBoundingClientRect())
+            .map((box) => frame.left <= box.left && box.right <= frame.right) }";
+    let desk = Desk::new();
+    desk.put("five.pnml", include_str!("../../nets/philosophers.pnml"));
+    let mut browser = open(&desk, 1, "five.pnml --ctl AG~tokens(HasLeft)<5");
+    browser.press("End");
+    assert_eq!(browser.evaluate(INSIDE).to_string(), "[true]");
+    assert_eq!(browser.complaints(), NONE);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn a_page_fits_both_widths_with_the_whole_net_and_no_label_on_another() {
     const FAULTS: &str = "{
         const boxes = (selector) => all(selector).map((it) => it.getBoundingClientRect());

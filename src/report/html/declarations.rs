@@ -13,7 +13,7 @@ const LISTED: usize = 24;
 /// Nothing for a place/transition net. A net with code has its declarations as they were `written`.
 pub fn section(f: &mut Formatter, net: &Net, written: &[String]) -> fmt::Result {
     if !written.is_empty() {
-        write!(f, r#"<section id="declarations"><h2>Declarations</h2><pre><code>"#)?;
+        write!(f, r#"<section id="declarations"><h2>Declarations in the file</h2><pre><code>"#)?;
         for line in written.iter().flat_map(|declaration| declaration.lines()) {
             writeln!(f, "{}", Markup(&line.replace('\t', "    ")))?;
         }

@@ -116,6 +116,7 @@ class Player {
     const move = this.moves[at - 1];
     const marking = markingAfter(this.moves.slice(0, at));
     this.placeParts.forEach((parts, place) => showTokens(place, marking.get(place) ?? [], parts));
+    widenToContent(document.querySelector("#picture > svg"));
     const column = this.columns.find((column) => Number(column.dataset.end) >= this.steps[at]);
     const fired = all(`[data-transition="${move?.transition}"]`);
     mark("fired", fired);

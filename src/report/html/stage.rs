@@ -157,8 +157,9 @@ impl<'a> Stage<'a> {
                         r#"<span class="faint hint">Click a green transition to fire it.</span>"#
                     )?;
                 }
-                // A controller is drawn as one long strip, which is read by scrolling.
-                let strip = if self.net.scan.is_some() { " strip" } else { "" };
+                // A controller, or a stack of pages, is one long strip, which is read by scrolling.
+                let is_strip = self.net.scan.is_some() || self.net.pages.len() > 1;
+                let strip = if is_strip { " strip" } else { "" };
                 write!(f, r#"{ZOOM_BUTTONS}</div><div id="picture" class="paper{strip}">"#)?;
                 writeln!(f, "{picture}")?;
             }

@@ -125,6 +125,7 @@ pub fn table(f: &mut Formatter, outcome: &Outcome, runs: &[Run]) -> fmt::Result 
         write!(f, r#"<tr class="{tone}"><td><span class="badge">{tone}</span></td>"#)?;
         write!(f, "<th>{}</th><td>", Markup(&verdict.name))?;
         match verdict.origin {
+            _ if verdict.name == verdict.statement => {}
             _ if outcome.soundness.is_some() => write!(f, "{}", Markup(&verdict.statement))?,
             Origin::Matrix(_) => write!(f, "{}", Markup(&verdict.statement))?,
             _ => write!(f, "<code>{}</code>", Markup(&verdict.statement))?,

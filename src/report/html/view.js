@@ -5,6 +5,7 @@
 const MOST_FITTED_ZOOM = 1.25;
 const MOST_ZOOM = 4;
 const SCROLL_BAR = 18;
+const EDGE = 8;
 
 const byId = (id) => document.getElementById(id);
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
@@ -40,10 +41,10 @@ function reveal(pane, target) {
 
 /** A picture stays whole in view, whatever the window does, until the reader zooms. */
 function setUpZoom(svg) {
-  const { width, height } = svg.viewBox.baseVal;
   const paper = svg.parentElement;
   let [zoom, fitted] = [1, true];
   const apply = () => {
+    const { width, height } = svg.viewBox.baseVal;
     const room = paper.classList.contains("strip")
       ? [paper.offsetWidth - SCROLL_BAR, Infinity]
       : [paper.offsetWidth - 2, parseFloat(getComputedStyle(paper).maxHeight) - 2];
@@ -62,8 +63,22 @@ function setUpZoom(svg) {
     };
   }
   addEventListener("resize", apply);
+  svg.addEventListener("widen", apply);
   paper.closest("details")?.addEventListener("toggle", apply);
   apply();
+}
+
+/** A net is laid out for its initial marking, so a later list of colours may pass its edge. */
+function widenToContent(svg) {
+  if (!svg) return;
+  const [view, drawn] = [svg.viewBox.baseVal, svg.getBBox()];
+  const [left, right] = [view.x - drawn.x, drawn.x + drawn.width - view.x - view.width].map(
+    (beyond) => (drawn.width > 0 && beyond > 1 ? beyond + EDGE : 0),
+  );
+  if (left + right === 0) return;
+  view.x -= left;
+  view.width += left + right;
+  svg.dispatchEvent(new Event("widen"));
 }
 
 /** Marks the lines that the scan around this position takes, and those of the step before it. */
