@@ -13,6 +13,16 @@ pub type Marking = Vec<Multiset>;
 /// What a firing adds to each place and colour, sorted by both, with no zero.
 pub type Effect = SmallVec<[(PlaceId, Colour, i64); 8]>;
 
+/// Changes the marking as a firing with this effect does.
+pub fn apply_effect(marking: &mut Marking, effect: &Effect) {
+    for &(place, colour, change) in effect {
+        match change {
+            0.. => marking[place].add(colour, change.unsigned_abs()),
+            _ => marking[place].remove(colour, change.unsigned_abs()),
+        }
+    }
+}
+
 /// Up to so many colours are changed one by one. More are merged, since each may move the rest.
 const FEW_COLOURS: usize = 8;
 
@@ -101,12 +111,8 @@ impl Net {
         binding: &[Colour],
     ) -> Result<(), Stop> {
         if self.code.is_some() {
-            for (place, colour, change) in self.effect(marking, transition, binding)? {
-                match change {
-                    0.. => marking[place].add(colour, change.unsigned_abs()),
-                    _ => marking[place].remove(colour, change.unsigned_abs()),
-                }
-            }
+            let effect = self.effect(marking, transition, binding)?;
+            apply_effect(marking, &effect);
             return Ok(());
         }
         let arcs = &self.transitions[transition].arcs;

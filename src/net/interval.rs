@@ -40,6 +40,12 @@ impl Interval {
         (self.low == self.high).then_some(self.low)
     }
 
+    /// The integers that are in both, if there are any.
+    pub fn overlap(self, other: Self) -> Option<Self> {
+        let (low, high) = (self.low.max(other.low), self.high.min(other.high));
+        (low <= high).then_some(Self { low, high })
+    }
+
     /// The two halves of an interval that is no point.
     pub fn halves(self) -> [Self; 2] {
         let middle = self.low + (self.high - self.low) / 2;

@@ -18,7 +18,7 @@ mod trace;
 
 pub use code::{Code, Flow, Occurrence, Visit};
 pub use drawing::{Depicts, Figure, Line, Page, node_id};
-pub use firing::Marking;
+pub use firing::{Effect, Marking, apply_effect};
 pub use identifiers::Identifiers;
 pub use interval::Interval;
 pub use multiset::{MAX_TOKENS, Multiset, Tokens};

@@ -1,8 +1,8 @@
 //! Finds the bindings that one marking allows, without trying every combination.
 //!
-//! Variables are bound by matching arc terms against the tokens that are there; those left over
-//! are narrowed by halving their range for as long as the guard can still hold. The plain firing
-//! rule has the last word on every binding found.
+//! Variables are bound by matching arc terms against the tokens that are there, and then by the
+//! guard's equations. Those left over are narrowed by halving their range for as long as the guard
+//! can still hold. The plain firing rule has the last word on every binding found.
 
 use std::cmp::Reverse;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -13,7 +13,7 @@ use super::firing::Marking;
 use super::interval::Interval;
 use super::multiset::Multiset;
 use super::sort::Colour;
-use super::term::{Bag, Expr};
+use super::term::{Bag, Comparison, Expr};
 use super::{ArcKind, Net, PlaceId, TransitionId};
 use crate::base::budget::Stop;
 use crate::base::meter::Meter;
@@ -36,6 +36,8 @@ struct Pattern<'a> {
 pub struct BindingSearch<'a> {
     net: &'a Net,
     patterns: Vec<Vec<Pattern<'a>>>,
+    /// For each transition, the conjuncts `variable = term` of its guard.
+    equations: Vec<Vec<(usize, &'a Expr)>>,
     /// The transitions above the lowest priority, the highest first.
     urgent: Vec<TransitionId>,
 }
@@ -81,12 +83,13 @@ impl<'a> BindingSearch<'a> {
             patterns
         };
         let patterns = net.transitions.iter().map(patterns_of).collect();
+        let equations = net.transitions.iter().map(|it| equations(&it.guard)).collect();
         let priority = |id: &TransitionId| net.transitions[*id].priority;
         let lowest = net.transitions.iter().map(|transition| transition.priority).min();
         let mut urgent: Vec<_> =
             (0..net.transitions.len()).filter(|id| Some(priority(id)) > lowest).collect();
         urgent.sort_by_key(|id| Reverse(priority(id)));
-        Self { net, patterns, urgent }
+        Self { net, patterns, equations, urgent }
     }
 
     /// Visits each binding that [`Net::allows`], once, until `visit` breaks.
@@ -223,6 +226,13 @@ impl<'a> BindingSearch<'a> {
                 }
             }
         }
+        for &(variable, term) in &self.equations[query.transition] {
+            if intervals[variable].as_point().is_none() {
+                let values = term.interval(&self.net.sorts, &intervals);
+                let Some(left) = intervals[variable].overlap(values) else { return Continue(()) };
+                intervals[variable] = left;
+            }
+        }
         self.narrow(query, &mut intervals)
     }
 
@@ -268,6 +278,18 @@ impl<'a> BindingSearch<'a> {
         intervals[open] = whole;
         Continue(())
     }
+}
+
+fn equations(guard: &Expr) -> Vec<(usize, &Expr)> {
+    let mut equations = Vec::new();
+    for conjunct in guard.conjuncts() {
+        if let Expr::Compare(Comparison::Equal, left, right) = conjunct
+            && let Expr::Variable(variable) = **left
+        {
+            equations.push((variable, &**right));
+        }
+    }
+    equations
 }
 
 /// Whether the term's value determines all its variables, so that no two tokens give one binding.

@@ -177,6 +177,34 @@ fn the_search_finds_each_allowed_binding_once() {
 }
 
 #[test]
+fn an_equation_binds_its_variable_without_a_choice() {
+    let mut builder = Builder::default();
+    let sort = builder.range(0, 1 << 32);
+    let place = builder.full(BOOL);
+    let plus = |amount| Expr::Arithmetic(Arithmetic::Add, Box::new(var(0)), Box::new(amount));
+    for amount in [77, -1] {
+        let guard = Expr::compare(Comparison::Equal, var(1), plus(Expr::Number(amount)));
+        builder.transition(
+            &[BOOL, sort],
+            guard,
+            vec![arc(place, ArcKind::Input(Bag::One(var(0))))],
+        );
+    }
+    let (search, marking) = (BindingSearch::new(&builder.net), builder.net.initial_marking());
+    let bindings = |transition| {
+        let mut found = Vec::new();
+        let _ = search.for_each(&marking, transition, &mut |binding| {
+            found.push(binding.to_vec());
+            Continue(())
+        });
+        found
+    };
+    assert_eq!(bindings(0), [[0, 77], [1, 78]]);
+    assert_eq!(bindings(1), [[1, 0]]);
+    assert_eq!(search.has_binding_within(&marking, 0, 4), Some(true));
+}
+
+#[test]
 fn intervals_hold_every_value_and_are_exact_on_points() {
     let within = |interval: Interval, value: i64| (interval.low..=interval.high).contains(&value);
     for_bounded_nets(Family::Coloured, 100, |Case { net, .. }, rng: &mut Rng| {

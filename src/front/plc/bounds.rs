@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use super::facts::{Facts, Join, hull, overlap};
+use super::facts::{Facts, Join, hull};
 use super::program::{Label, Program, Statement};
 use super::term::{self, VariableId};
 use crate::base::budget::{Budget, Stop};
@@ -54,7 +54,7 @@ impl Bounds {
                 if hull(old, new) != old {
                     moves[id] += 1;
                     let widened = widen(old, new, (moves[id] < MAX_MOVES).then_some(&stops));
-                    start[id] = overlap(widened, declared[id]).unwrap_or(declared[id]);
+                    start[id] = widened.overlap(declared[id]).unwrap_or(declared[id]);
                 }
             }
             if start == scan.start {
@@ -175,7 +175,7 @@ impl Scan<'_> {
                     let mark = self.facts.mark();
                     let is_possible = self.facts.assume(&case.guard);
                     for (id, value) in case.stores.iter().filter(|_| is_possible) {
-                        let stored = overlap(self.facts.interval(value), ranges[*id]);
+                        let stored = self.facts.interval(value).overlap(ranges[*id]);
                         self.held[*id] =
                             stored.map_or(self.held[*id], |it| hull(self.held[*id], it));
                     }

@@ -11,11 +11,6 @@ pub fn hull(one: Interval, other: Interval) -> Interval {
     Interval { low: one.low.min(other.low), high: one.high.max(other.high) }
 }
 
-pub fn overlap(one: Interval, other: Interval) -> Option<Interval> {
-    let (low, high) = (one.low.max(other.low), one.high.min(other.high));
-    (low <= high).then_some(Interval { low, high })
-}
-
 pub fn within(inner: Interval, outer: Interval) -> bool {
     outer.low <= inner.low && inner.high <= outer.high
 }
@@ -97,7 +92,7 @@ impl Facts {
         for case in &step.cases {
             let is_possible = self.assume(&case.guard);
             let stored = (case.stores.iter())
-                .map(|(id, value)| Some((*id, overlap(self.interval(value), ranges[*id])?)));
+                .map(|(id, value)| Some((*id, self.interval(value).overlap(ranges[*id])?)));
             if let Some(stored) = stored.collect::<Option<Vec<_>>>().filter(|_| is_possible) {
                 stored.into_iter().for_each(|(id, values)| self.set(id, values));
                 self.arrive(&mut join);

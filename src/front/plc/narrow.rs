@@ -6,7 +6,7 @@
 //! store leaves the narrow range exactly when it leaves the declared one, and no answer changes.
 
 use super::bounds::{Bounds, Constants};
-use super::facts::{hull, overlap};
+use super::facts::hull;
 use super::program::{Program, Statement, Type};
 use crate::base::budget::{Budget, Stop};
 use crate::net::{Interval, Role};
@@ -32,7 +32,7 @@ pub fn narrow(program: &mut Program, width: i64, budget: &Budget) -> Result<(), 
         // Statements about a value that never comes stay in the net, to be reported as dead.
         let wanted = met.get(&id).map_or(held[id], |&met| hull(met, held[id]));
         let declared = program.ranges[id];
-        program.ranges[id] = overlap(wanted, declared).unwrap_or(declared);
+        program.ranges[id] = wanted.overlap(declared).unwrap_or(declared);
         program.declared.insert(id, declared);
     }
     Ok(())

@@ -7,7 +7,7 @@
 use super::objects::{DataType, Value};
 use super::pass::{Elaborator, Result};
 use crate::front::plc::causes;
-use crate::front::plc::facts::{overlap, within};
+use crate::front::plc::facts::within;
 use crate::front::plc::lexer::{MAX_NUMBER, Token};
 use crate::front::plc::program::{Type, Width};
 use crate::front::plc::syntax::Cause;
@@ -217,7 +217,7 @@ impl<'a> Elaborator<'a> {
         let (values, allowed) = (self.known(&value.term), around_zero(most));
         let text = "overflow: an intermediate result may leave its type, or the limit of 2^58";
         self.fail_if(at, ("overflow", text), &term::outside(&value.term, values, allowed))?;
-        let range = overlap(values, allowed).unwrap_or(Interval::point(0));
+        let range = values.overlap(allowed).unwrap_or(Interval::point(0));
         Ok(self.in_scratch(at, "partial", DataType::near_zero(value.of, range), value)?.term)
     }
 

@@ -6,7 +6,7 @@
 use super::arithmetic::common_width;
 use super::objects::{DataType, Value};
 use super::pass::{Elaborator, Result};
-use crate::front::plc::facts::{hull, overlap, within};
+use crate::front::plc::facts::{hull, within};
 use crate::front::plc::lexer::{MAX_NUMBER, Token};
 use crate::front::plc::program::{Case, Step, Type, Width};
 use crate::front::plc::syntax::{Cause, Operator};
@@ -227,7 +227,9 @@ impl<'a> Elaborator<'a> {
             }
             _ => self.low_bits(&count, width.bits.ilog2()),
         };
-        let counts = overlap(self.known(&count), Interval { low: 0, high: bits })
+        let counts = self
+            .known(&count)
+            .overlap(Interval { low: 0, high: bits })
             .unwrap_or(Interval::point(bits));
         self.wants_bounds |= counts.low < counts.high;
         let mut ways = Vec::new();

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::front::plc::blocks::Block;
-use crate::front::plc::facts::{hull, overlap, within};
+use crate::front::plc::facts::{hull, within};
 use crate::front::plc::program::{Type, Variable};
 use crate::net::{Interval, Role};
 
@@ -96,6 +96,6 @@ impl Learned {
     pub fn bounds_of(&self, variable: &Variable, range: Interval) -> Interval {
         let is_bounded = matches!(variable.role, Role::Memory | Role::Output);
         let known = self.bounds.as_ref().and_then(|bounds| bounds.get(&variable.name));
-        known.filter(|_| is_bounded).and_then(|&known| overlap(known, range)).unwrap_or(range)
+        known.filter(|_| is_bounded).and_then(|&known| known.overlap(range)).unwrap_or(range)
     }
 }

@@ -26,7 +26,7 @@ pub fn lift(run: &Trace, slice: &Lowered, whole: &Lowered, budget: &Budget) -> R
         for (place, variable, _) in sampling(&slice.net, SAMPLE).filter(|arc| arc.2) {
             player.inputs[place_in_whole[place]] = sampled.binding[variable];
         }
-        if !player.play(&mut steps)? {
+        if !player.play(|step| steps.push(step.clone()))? {
             break;
         }
     }

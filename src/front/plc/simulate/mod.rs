@@ -36,6 +36,7 @@ pub fn simulate(
     keeps_trace: bool,
     budget: &Budget,
 ) -> Result<Played> {
+    // A net that is no program is refused before the table is looked at.
     Player::new(net)?;
     let log = Log::read(run)?;
     let net = match sources.zip(probes(net, &log, shown)) {
@@ -57,10 +58,14 @@ pub fn simulate(
             };
             player.inputs[place] = read(&row.cells[column]).map_err(wrong)?;
         }
-        steps.truncate(if keeps_trace { steps.len() } else { 0 });
-        let before = steps.len();
-        if !player.play(&mut steps)? {
-            let last = steps[before..].last().map(|step| step.transition);
+        let mut last = None;
+        let has_ended = player.play(|step| {
+            last = Some(step.transition);
+            if keeps_trace {
+                steps.push(step.clone());
+            }
+        })?;
+        if !has_ended {
             let met = player.scan.faults.iter().find(|fault| Some(fault.transition) == last);
             let stuck = || {
                 log.error(

@@ -155,6 +155,15 @@ fn a_real_has_a_colour_for_each_interval() {
     assert_eq!(run(text, "r -7 80.5 80.75 1e9", &[]), "hot,kept 0,-1 0,80.5 1,80.75 1,100");
 }
 
+#[test]
+fn a_statement_runs_anew_whenever_its_variables_differ() {
+    let text =
+        "VAR_INPUT a : BOOL; k : INT; END_VAR VAR_OUTPUT n, m : INT; END_VAR VAR t : INT; END_VAR
+        t := k; m := t * 3; t := 0; IF a THEN n := n + 1; ELSE n := 0; END_IF";
+    let table = "a,k 0,1 0,1 1,1 1,2 0,2 1,1 0,1 1,1";
+    assert_eq!(run(text, table, &[]), "n,m 0,3 0,3 1,3 2,6 0,6 1,3 0,3 1,3");
+}
+
 fn played(table: &str, shown: &[&str]) -> Result<Vec<Vec<String>>, String> {
     let text = "VAR_INPUT on : BOOL; m : ARRAY [1..1, 1..2] OF SINT := [3, 4]; t : TIME; e : (up, down); END_VAR
         VAR_OUTPUT y : INT; END_VAR VAR_TEMP spare : BOOL; END_VAR y := m[1, 1] + m[1, 2];";
