@@ -8,7 +8,7 @@ use crate::front::plc::blocks::Block;
 use crate::front::plc::causes::{self, suggestion};
 use crate::front::plc::lexer::{Kind, Token};
 use crate::front::plc::program::Type;
-use crate::front::plc::syntax::{Cause, Path, Section, Selector};
+use crate::front::plc::syntax::{Cause, Path, Section, Selector, indices_in};
 use crate::front::plc::term::{self, VariableId};
 use crate::net::Expr;
 
@@ -38,6 +38,8 @@ impl<'a> Elaborator<'a> {
             }
         }
         let mut object = found.ok_or_else(|| self.unknown_name(scope, root))?;
+        // A call in one index must not change what another has selected.
+        let is_pinned = is_pinned || indices_in(selectors).any(|index| self.disturbs(index));
         for selector in selectors {
             object = match selector {
                 Selector::Member(name) => self.select(scope, &object, *name)?,

@@ -4,11 +4,9 @@ use super::objects::{DataType, GLOBAL, Object, ScopeId, Value};
 use super::pass::{Elaborator, Result, unknown};
 use crate::front::plc::lexer::Token;
 use crate::front::plc::program::Type;
-use crate::front::plc::syntax::{Cause, Expression, Form, Operator, Path, Selector};
+use crate::front::plc::syntax::{Cause, Expression, Form, Link, Operator, Path, Selector};
 use crate::front::plc::term;
 use crate::net::{Arithmetic, Comparison, Expr};
-
-type Link<'a> = (Token<'a>, Operator, Expression<'a>);
 
 impl<'a> Elaborator<'a> {
     pub fn typed(
@@ -162,7 +160,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `first` is what the left operand was read from, if it is the first of its chain.
-    fn link(
+    pub fn link(
         &mut self,
         scope: ScopeId,
         mut left: Value,
@@ -175,19 +173,21 @@ impl<'a> Elaborator<'a> {
         if let Operator::AndThen | Operator::OrElse = operator {
             return self.short_circuit(scope, left, *operator == Operator::AndThen, operand);
         }
-        let has_index = |inner: &Expression| matches!(&inner.form, Form::Path(path) if path.selectors.iter().any(|it| matches!(it, Selector::Index(_))));
         let kept = self.matters.len();
         match (left.of, operator) {
-            (Type::Bool, Operator::And) if operand.any(&has_index) => {
+            (Type::Bool, Operator::And) if operand.any(&Expression::is_indexed) => {
                 self.matters.push(left.term.clone())
             }
-            (Type::Bool, Operator::Or) if operand.any(&has_index) => {
+            (Type::Bool, Operator::Or) if operand.any(&Expression::is_indexed) => {
                 self.matters.push(term::not(&left.term))
             }
             _ => {}
         }
         // In `0 <= n <= 1` the last number must not pass for a Boolean.
-        let is_order = matches!(operator, Operator::Compare(it) if !matches!(it, Comparison::Equal | Comparison::Unequal));
+        let is_order = match operator {
+            Operator::Compare(how) => !matches!(how, Comparison::Equal | Comparison::Unequal),
+            _ => false,
+        };
         let right =
             self.value(scope, operand, Some(left.of).filter(|&of| of != Type::Bool || !is_order));
         self.matters.truncate(kept);

@@ -38,6 +38,8 @@ impl<'a> Elaborator<'a> {
             let values = case.stores.iter().map(|(_, value)| term::size(value)).sum::<usize>();
             self.grow(at, NODE_SIZE + term::size(&case.guard) + values + case.name.len() / 16)?;
         }
+        let mut stores = step.cases.iter().flat_map(|case| &case.stores);
+        self.lasting_stores += usize::from(stores.any(|store| !self.is_temporary(store.0)));
         self.is_reached &= self.facts.step(&step, &self.program.ranges);
         self.wires.note(&step);
         self.output.push(Statement::Step(step));

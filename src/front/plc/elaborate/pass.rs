@@ -84,7 +84,7 @@ pub struct Elaborator<'a> {
     pub matters: Vec<Expr>,
     /// The units and actions that are being instantiated or inlined.
     pub active: Vec<Identity>,
-    /// How many stores there have been to variables that last.
+    /// How many steps have stored to variables that last.
     pub lasting_stores: usize,
     pub wants_bounds: bool,
 

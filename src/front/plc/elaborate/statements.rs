@@ -54,6 +54,13 @@ impl<'a> Elaborator<'a> {
                     self.follow(scope, path.root, &path.selectors, self.disturbs(value))?;
                 self.assign_written(scope, path.root, &target, value)
             }
+            Statement::Update(path, link) => {
+                let at = path.root;
+                let target = self.follow(scope, at, &path.selectors, self.disturbs(&link.2))?;
+                let old = self.read(at, &target)?;
+                let new = self.link(scope, old, link, None)?;
+                self.assign(at, &target, new)
+            }
             Statement::Call(call) => self.call(scope, call),
             Statement::If(at, arms, otherwise) => self.if_arms(scope, *at, arms, otherwise),
             Statement::Case(selector, arms, rest) => self.case_arms(scope, selector, arms, rest),

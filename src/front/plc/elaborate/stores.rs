@@ -34,7 +34,6 @@ impl<'a> Elaborator<'a> {
             }
             &Object::Variable(id) if !self.usage[id].is_internal || self.is_temporary(id) => {
                 self.usage[id].is_assigned = true;
-                self.lasting_stores += usize::from(!self.is_temporary(id));
                 let value = self.stored_as(at, value, self.data_of(id))?;
                 let is_decided = self.is_sharp() || self.wraps();
                 let term = self.colour_for(id, value);
@@ -60,7 +59,7 @@ impl<'a> Elaborator<'a> {
         Err(Cause::new(at, format!("cannot assign to `{}`: {cause}", at.text)))
     }
 
-    fn is_temporary(&self, id: VariableId) -> bool {
+    pub fn is_temporary(&self, id: VariableId) -> bool {
         self.program.variables[id].role == Role::Temporary
     }
 
@@ -80,7 +79,6 @@ impl<'a> Elaborator<'a> {
             return self.assign(at, of, Value::literal(0));
         };
         self.usage[id].is_assigned = true;
-        self.lasting_stores += usize::from(!self.is_temporary(id));
         let worth = if width.is_signed && bit + 1 == width.bits { -1 << bit } else { 1 << bit };
         let was_on = self.bit(&Expr::Variable(id), bit);
         let rises = term::and([on.clone(), term::not(&was_on)]);

@@ -1,4 +1,4 @@
-//! Statements. The dialects' shorthands become the plain statements that they stand for.
+//! Statements. `S=`, `R=` and chained assignments become the plain statements that they stand for.
 
 use super::{Parsed, Parser};
 use crate::front::plc::causes;
@@ -97,8 +97,7 @@ impl<'a> Parser<'a> {
             });
         } else if let Some(&(_, operator)) = COMPOUND.iter().find(|(text, _)| self.take(text)) {
             let link = (sign, Operator::Arithmetic(operator), self.expression()?);
-            let form = Form::Chain(Box::new(target.clone().into()), vec![link]);
-            into.push(Statement::Assign(target, Expression { start, form }));
+            into.push(Statement::Update(target, Box::new(link)));
         } else {
             self.expect(":=")?;
             let value = self.expression()?;

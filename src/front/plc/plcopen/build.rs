@@ -97,7 +97,7 @@ pub fn assigned<'a>(body: &[Statement<'a>]) -> Vec<Token<'a>> {
     let (mut open, mut names) = (Vec::from_iter(body), Vec::new());
     while let Some(statement) = open.pop() {
         match statement {
-            Statement::Assign(target, _) => names.push(target.root),
+            Statement::Assign(target, _) | Statement::Update(target, _) => names.push(target.root),
             Statement::Call(call) => names.extend(call.outputs.iter().map(|it| it.target.root)),
             Statement::If(_, arms, rest) => {
                 open.extend(arms.iter().flat_map(|it| &it.1).chain(rest))

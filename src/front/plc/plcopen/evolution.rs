@@ -17,7 +17,7 @@ use crate::front::plc::lexer::{Token, tokens};
 use crate::front::plc::parser::{self, Parsed};
 use crate::front::plc::syntax::{
     Advance, Cause, Declaration, Drawn, Expression, Form, Initial, Operator, Path, Section,
-    Selector, Statement, TypeName,
+    Statement, TypeName,
 };
 
 /// Beyond so many branches of one selection, their conditions are not compared in pairs.
@@ -108,11 +108,10 @@ fn declare<'a>(pou: &mut Pou<'a, '_>, name: Token<'a>, is_initial: bool) {
 fn guarded<'a>(at: Token<'a>, is_enabled: Expression<'a>, value: Expression<'a>) -> Expression<'a> {
     let is_delicate = value.any(&|inner| match &inner.form {
         Form::Call(_) => true,
-        Form::Path(path) => path.selectors.iter().any(|it| matches!(it, Selector::Index(_))),
         Form::Chain(_, links) => {
             links.iter().any(|link| matches!(link.1, Operator::Arithmetic(_) | Operator::Power))
         }
-        _ => false,
+        _ => inner.is_indexed(),
     });
     let operator = if is_delicate { Operator::AndThen } else { Operator::And };
     build::chain((at, "AND"), operator, [is_enabled, value]).unwrap_or(truth(at, false))

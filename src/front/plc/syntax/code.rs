@@ -18,9 +18,14 @@ pub struct Cause<'a> {
 /// The first and the last.
 pub type Bounds<'a> = [Expression<'a>; 2];
 
+/// An operator, as written and as understood, and its right operand.
+pub type Link<'a> = (Token<'a>, Operator, Expression<'a>);
+
 #[derive(Clone)]
 pub enum Statement<'a> {
     Assign(Path<'a>, Expression<'a>),
+    /// As in `n += 1`. The path is followed once.
+    Update(Path<'a>, Box<Link<'a>>),
     Call(Call<'a>),
     /// The first token, each condition with its statements, and those after `ELSE`.
     If(Token<'a>, Vec<(Expression<'a>, Vec<Self>)>, Vec<Self>),
@@ -134,7 +139,7 @@ pub enum Form<'a> {
     /// A minus if true, else a plus.
     Sign(bool, Box<Expression<'a>>),
     /// Operators applied from left to right. A list, so that a long rung is not a deep tree.
-    Chain(Box<Expression<'a>>, Vec<(Token<'a>, Operator, Expression<'a>)>),
+    Chain(Box<Expression<'a>>, Vec<Link<'a>>),
     Unsupported(&'static str),
 }
 
@@ -174,6 +179,16 @@ impl<'a> Path<'a> {
     }
 }
 
+/// All indices among the selectors.
+pub fn indices_in<'s, 'a>(
+    selectors: &'s [Selector<'a>],
+) -> impl Iterator<Item = &'s Expression<'a>> {
+    selectors.iter().flat_map(|selector| match selector {
+        Selector::Index(indices) => &indices[..],
+        _ => &[],
+    })
+}
+
 impl<'a> Call<'a> {
     /// The last name of what is called, which is that of a function after its library's.
     pub fn name(&self) -> Token<'a> {
@@ -201,17 +216,16 @@ impl<'a> Expression<'a> {
         if let Form::Path(path) = &self.form { Some(path) } else { None }
     }
 
+    /// Whether this is a path with an index.
+    pub fn is_indexed(&self) -> bool {
+        self.as_path().is_some_and(|path| indices_in(&path.selectors).next().is_some())
+    }
+
     /// Whether this expression, or one anywhere inside it, passes the test.
     pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
-        let in_path = |path: &Path<'a>| {
-            path.selectors.iter().any(|selector| match selector {
-                Selector::Index(indices) => indices.iter().any(|index| index.any(test)),
-                _ => false,
-            })
-        };
         test(self)
             || match &self.form {
-                Form::Path(path) => in_path(path),
+                Form::Path(path) => indices_in(&path.selectors).any(|index| index.any(test)),
                 Form::Typed(inner) | Form::Not(inner) | Form::Sign(_, inner) => inner.any(test),
                 Form::Call(call) => call.inputs.iter().any(|(_, input)| input.any(test)),
                 Form::Chain(first, links) => {
@@ -225,7 +239,7 @@ impl<'a> Expression<'a> {
 impl<'a> Statement<'a> {
     pub fn start(&self) -> Token<'a> {
         match self {
-            Self::Assign(target, _) => target.root,
+            Self::Assign(target, _) | Self::Update(target, _) => target.root,
             Self::Call(call) => call.callee.root,
             Self::If(start, ..) | Self::Loop(start, ..) | Self::Jump(start, _) => *start,
             Self::Case(selector, ..) => selector.start,

@@ -136,6 +136,25 @@ fn arrays_and_structures_are_passed_returned_and_initialised() {
 }
 
 #[test]
+fn operands_and_indices_are_read_once_and_before_a_later_call() {
+    let units = "VAR_GLOBAL c : CTU; END_VAR
+        FUNCTION Count : INT VAR_INPUT up : BOOL; old : INT; END_VAR c(CU := up, PV := 5); Count := old; END_FUNCTION
+        FUNCTION Next : INT VAR_IN_OUT k : INT; END_VAR Next := k; k := k + 1; END_FUNCTION";
+    let declared = "VAR_INPUT a : BOOL; END_VAR VAR_OUTPUT y, k : INT; END_VAR
+        VAR m : ARRAY [0..1, 0..1] OF INT := [10, 20, 30, 40]; END_VAR k := BOOL_TO_INT(NOT a);";
+    for (statement, expected) in [
+        ("y := c.CV + Count(a, 0);", "y,k 0,0"),
+        ("y := Count(a, c.CV);", "y,k 0,0"),
+        ("y := m[k, Next(k)];", "y,k 10,1"),
+        ("m[0, Next(k)] += 1; y := m[0, 0];", "y,k 11,1"),
+        ("m[0, k] -= Next(k) + 3; y := m[0, 0];", "y,k 7,1"),
+    ] {
+        let text = file(units, &format!("{declared} {statement}"));
+        assert_eq!(play(&project(&[("p.st", &text)]), "a 1", &[]), expected, "{statement}");
+    }
+}
+
+#[test]
 fn sixty_four_bits_go_as_far_as_our_numbers() {
     let text = "VAR_INPUT a : DINT; END_VAR VAR_OUTPUT n : LINT; END_VAR n := DINT_TO_LINT(a) * 4000000000;";
     assert!(
