@@ -136,12 +136,18 @@ impl<'a> Elaborator<'a> {
         mut slot: Slot<'a>,
     ) -> Result<'a, Object<'a>> {
         slot.initials.extend(declaration.initial.as_ref().map(|initial| (scope, initial)));
-        match declaration.address {
-            Some(address) => {
-                self.locate(address, slot, |it, slot| it.build(scope, &declaration.of, slot))
-            }
-            None => self.build(scope, &declaration.of, slot),
+        let Some(address) = declaration.address else {
+            return self.build(scope, &declaration.of, slot);
+        };
+        let (at, known) = (slot.at, self.program.variables.len());
+        let object =
+            self.locate(address, slot, |it, slot| it.build(scope, &declaration.of, slot))?;
+        if let Object::Variable(id) = object
+            && id < known
+        {
+            self.compare_with_first_name(scope, at, declaration, id)?;
         }
+        Ok(object)
     }
 
     pub fn build(

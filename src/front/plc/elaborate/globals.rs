@@ -6,8 +6,9 @@ use super::entries::{Entry, declared_twice};
 use super::objects::{DataType, GLOBAL, Object, Scope, ScopeId};
 use super::pass::{Elaborator, Result};
 use crate::front::plc::lexer::Token;
-use crate::front::plc::program::Width;
+use crate::front::plc::program::{Type, Width};
 use crate::front::plc::syntax::{Cause, Declaration, Section, Unit, UnitKind};
+use crate::front::plc::term::VariableId;
 use crate::net::Role;
 
 impl<'a> Elaborator<'a> {
@@ -128,7 +129,7 @@ impl<'a> Elaborator<'a> {
         mut slot: Slot<'a>,
         build: impl FnOnce(&mut Self, Slot<'a>) -> Result<'a, Object<'a>>,
     ) -> Result<'a, Object<'a>> {
-        let (area, size, number) = split_address(address)?;
+        let Address { area, size, key } = Address::read(address)?;
         match area {
             _ if slot.role == Role::Temporary || slot.section == Section::Constant => {
                 return Err(Cause::new(address, "only a variable that lasts can have an address"));
@@ -137,16 +138,13 @@ impl<'a> Elaborator<'a> {
             'Q' if slot.role != Role::Input => slot.role = Role::Output,
             _ => {}
         }
-        if number == "*" {
-            return build(self, slot);
-        }
+        let Some(key) = key else { return build(self, slot) };
         let other_size =
             |key: &String| key.starts_with(&format!("%{area}")) && !key[2..].starts_with(size);
         if self.shared.keys().any(other_size) {
             self.differences
                 .insert("addresses of different sizes, such as %IX0.1 and %IW0, do not overlap");
         }
-        let key = format!("%{area}{size}{number}");
         if let Some(&Object::Variable(id)) = self.shared.get(&key)
             && self.program.variables[id].name != slot.name
         {
@@ -161,31 +159,84 @@ impl<'a> Elaborator<'a> {
 
     /// An address that is used as a variable.
     pub fn addressed(&mut self, address: Token<'a>) -> Result<'a, Object<'a>> {
-        let (area, size, number) = split_address(address)?;
-        let key = format!("%{area}{size}{number}");
-        if number == "*" {
+        let Address { size, key: Some(key), .. } = Address::read(address)? else {
             return Err(Cause::new(address, "an address with `*` belongs in a declaration"));
-        }
+        };
         if let Some(known) = self.shared.get(&key) {
             return Ok(known.clone());
         }
+        let slot = Slot::plain(address, address.key(), Role::Memory);
+        if let Some(declaration) = self.global_at(&key) {
+            return self.build_declared(GLOBAL, declaration, slot);
+        }
         let bits = "BWDL".find(size).map(|rank| 8 << rank);
         let data = bits.map_or(DataType::BOOL, |bits| DataType::integer(Width::unsigned(bits)));
-        self.locate(address, Slot::plain(address, address.key(), Role::Memory), |inner, slot| {
+        self.locate(address, slot, |inner, slot| {
             inner.add_single(&slot, data, data.initial_value(), None)
         })
     }
+
+    /// The Boolean or integer global at an address. It gives the variable its type and initial
+    /// value, even if the program uses the address before the name.
+    fn global_at(&mut self, key: &str) -> Option<&'a Declaration<'a>> {
+        let is_there =
+            |address| Address::read(address).is_ok_and(|it| it.key.as_deref() == Some(key));
+        let global =
+            self.catalog.globals.iter().find(|it| it.declaration.address.is_some_and(is_there))?;
+        let data = self.data_type(GLOBAL, global.name, &global.declaration.of).ok()??;
+        matches!(data.of, Type::Bool | Type::Integer(_)).then_some(global.declaration)
+    }
+
+    /// Warns if a further name of an address is declared with other values than the variable has.
+    pub fn compare_with_first_name(
+        &mut self,
+        scope: ScopeId,
+        name: Token<'a>,
+        declaration: &'a Declaration<'a>,
+        id: VariableId,
+    ) -> Result<'a, ()> {
+        let Some(own) = self.data_type(scope, name, &declaration.of)? else { return Ok(()) };
+        let agree = match (own.of, self.program.variables[id].of) {
+            (Type::Decimal, first) => matches!(first, Type::Real(_)),
+            _ => own.range == self.program.ranges[id],
+        };
+        if !agree {
+            let (text, first) = (name.text, &self.program.variables[id].name);
+            let remark =
+                format!("`{text}` has the address of `{first}`, and so is read with its type");
+            self.warn(name, remark);
+        }
+        Ok(())
+    }
 }
 
-/// The letters of the area and the size, and the rest.
-fn split_address(address: Token<'_>) -> Result<'_, (char, char, &str)> {
-    let number = address.text.trim_start_matches(|c: char| c == '%' || c.is_ascii_alphabetic());
-    let letters: Vec<_> = address.key()[1..address.text.len() - number.len()].chars().collect();
-    match letters[..] {
-        [area @ ('I' | 'Q' | 'M')] if !number.is_empty() => Ok((area, 'X', number)),
-        [area @ ('I' | 'Q' | 'M'), size @ ('X' | 'B' | 'W' | 'D' | 'L')] if !number.is_empty() => {
-            Ok((area, size, number))
-        }
-        _ => Err(Cause::new(address, "expected an address such as `%IX0.1`, `%QW4` or `%M*`")),
+struct Address {
+    /// `I`, `Q` or `M`.
+    area: char,
+    /// `X`, `B`, `W`, `D` or `L`.
+    size: char,
+    /// The same for all spellings of the address. `None` for one with `*`.
+    key: Option<String>,
+}
+
+impl Address {
+    fn read(address: Token<'_>) -> Result<'_, Self> {
+        let number = address.text.trim_start_matches(|c: char| c == '%' || c.is_ascii_alphabetic());
+        let letters: Vec<_> = address.key()[1..address.text.len() - number.len()].chars().collect();
+        let (area, size) = match letters[..] {
+            [area @ ('I' | 'Q' | 'M')] if !number.is_empty() => (area, 'X'),
+            [area @ ('I' | 'Q' | 'M'), size @ ('X' | 'B' | 'W' | 'D' | 'L')]
+                if !number.is_empty() =>
+            {
+                (area, size)
+            }
+            _ => {
+                let cause = "expected an address such as `%IX0.1`, `%QW4` or `%M*`";
+                return Err(Cause::new(address, cause));
+            }
+        };
+        let parts: Vec<_> = number.split('.').map(|part| part.trim_start_matches('0')).collect();
+        let key = (number != "*").then(|| format!("%{area}{size}{}", parts.join(".")));
+        Ok(Self { area, size, key })
     }
 }

@@ -1,6 +1,6 @@
 //! Projects: the choice of the top, several files, globals, addresses, dialects and inputs.
 
-use super::{play, project, refusal, run};
+use super::{file, play, project, refusal, run};
 use crate::base::budget::Budget;
 use crate::front::model::Model;
 use crate::front::options::Options;
@@ -60,6 +60,28 @@ fn addresses_give_roles_and_join_names() {
         lamp := go; %QW2 := %IB1 + 1; %MX0.0 := same;";
     assert_eq!(run(text, "go,%IB1 1,7 0,9", &[]), "lamp,%QW2 1,8 0,10");
     assert_eq!(run(text, "go 1 0", &["same", "%MX0.0"]), "same,%MX0.0 1,1 0,0");
+}
+
+#[test]
+fn an_address_is_the_global_at_it_however_it_is_spelt() {
+    let globals = "VAR_GLOBAL on AT %MX0.1 : BOOL := TRUE; level AT %IW0 : INT; END_VAR";
+    let text = "VAR_OUTPUT first, second, low : BOOL; END_VAR
+        first := %M00.01; second := on; low := %IW0 < 0 AND level < 0;";
+    let sources = project(&[("p.st", &file(globals, text))]);
+    assert_eq!(play(&sources, "level -1 1", &[]), "first,second,low 1,1,1 1,1,0");
+}
+
+#[test]
+fn two_types_at_one_address_get_a_warning() {
+    let warnings = |second: &str| {
+        let text = format!("VAR a AT %IW0 : WORD; b AT %IW0 : {second}; END_VAR");
+        project(&[("p.st", &file("", &text))]).compile(None, &Budget::unlimited()).unwrap().warnings
+    };
+    assert_eq!(
+        warnings("INT"),
+        ["p.st:2: `b` has the address of `a`, and so is read with its type"]
+    );
+    assert!(warnings("UINT").is_empty());
 }
 
 #[test]
