@@ -110,7 +110,9 @@ impl<'a> Parser<'a> {
             _ => return None,
         };
         self.next += 1;
-        Some((logic, self.label()?))
+        let name = self.label();
+        self.next -= usize::from(name.is_none());
+        Some((logic, name?))
     }
 
     fn fairness(&mut self) -> Result<Definition<'a>> {

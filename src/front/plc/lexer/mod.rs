@@ -220,14 +220,20 @@ fn pragma(text: &str) -> (Option<Kind>, usize) {
     (cause.map(Kind::Invalid), end + 1)
 }
 
-/// The length of a line that opens or closes a region. Its title is free text.
+/// The length of the mark that opens or closes a region. Its title is the rest of the line, unless a
+/// semicolon ends the mark at once.
 fn region(text: &str) -> Option<usize> {
     let (word, after) = text.split_at(word_length(text));
-    let is_variable = after.trim_start_matches([' ', '\t']).starts_with([':', ',', '.', '[']);
+    let next = after.trim_start_matches([' ', '\t']);
+    let is_call = after.starts_with('(') && !after.starts_with("(*");
+    let is_variable = is_call || next.starts_with([':', ',', '.', '[']);
     let is_mark = word.eq_ignore_ascii_case("REGION") || word.eq_ignore_ascii_case("END_REGION");
     (is_mark && !is_variable).then(|| {
         let line = &text[..line_length(text)];
-        line.find("(*").unwrap_or(line.len())
+        match next.strip_prefix(';') {
+            Some(rest) => text.len() - rest.len(),
+            None => line.find("(*").unwrap_or(line.len()),
+        }
     })
 }
 

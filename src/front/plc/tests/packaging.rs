@@ -55,6 +55,16 @@ fn the_programs_of_one_task_run_in_order() {
 }
 
 #[test]
+fn the_marks_of_a_region_hide_no_statement() {
+    let text =
+        "VAR_INPUT a : BOOL; END_VAR VAR_OUTPUT y : BOOL; END_VAR VAR region : R_TRIG; END_VAR
+        REGION (first) edge
+        region(CLK := a);
+        END_REGION; y := region.Q;";
+    assert_eq!(run(text, "a 1 1", &[]), "y 1 0");
+}
+
+#[test]
 fn addresses_give_roles_and_join_names() {
     let text = "VAR go AT %IX0.0 : BOOL; lamp AT %QX0.0 : BOOL; same AT %Q0.0 : BOOL; END_VAR
         lamp := go; %QW2 := %IB1 + 1; %MX0.0 := same;";
