@@ -9,3 +9,4 @@ pub mod options;
 pub mod plc;
 pub mod pnml;
 pub mod pnpro;
+mod suggestion;

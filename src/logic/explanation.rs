@@ -11,6 +11,7 @@ pub enum Explanation {
     /// The verdict speaks of all paths, so no single run shows it.
     NoSingleRun,
 }
+
 impl Explanation {
     /// The explanation of a verdict, where its form and the initial marking are enough to give it.
     /// `initially` gives the value of a formula there, if the marking alone tells it.

@@ -20,8 +20,8 @@ struct Word {
 }
 
 /// Fails, with the cause, unless the run is a fair one that loops or deadlocks, and violates the
-/// property. In a scan, `deadlock` is taken to hold only where this run gets stuck, so a formula
-/// that asks for it there is not evaluated.
+/// property. Where a marking alone does not tell an atom's value, as with `deadlock` in a scan
+/// cycle, the run is replayed but the formula is not evaluated.
 pub fn check_counterexample(net: &Net, property: &Property, run: &Trace) -> Result<(), String> {
     // A condition of CTL cannot be read off one run.
     let is_plain = |condition: &&Arc<Formula>| condition.parts().all(|part| part.paths().is_none());

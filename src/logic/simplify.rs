@@ -64,7 +64,8 @@ pub struct Simplifier {
     pub terminates: bool,
     /// Results since the last thing was learnt, each with the original to keep its address taken.
     results: HashMap<(usize, Semantics), [Arc<Formula>; 2]>,
-    at_deadlock: HashMap<usize, Arc<Formula>>,
+    /// The results of [`Self::at_end`], by its arguments.
+    ends: HashMap<(usize, bool), Arc<Formula>>,
 }
 
 impl Simplifier {
@@ -215,8 +216,8 @@ impl Simplifier {
         };
         kept.sort_by_cached_key(key);
         kept.dedup_by(|a, b| Arc::ptr_eq(a, b));
-        let opposed = kept.iter().filter_map(|operand| self.negations.get(&address(operand)));
-        if opposed.into_iter().any(|other| kept.binary_search_by_key(&key(other), key).is_ok()) {
+        let mut opposed = kept.iter().filter_map(|operand| self.negations.get(&address(operand)));
+        if opposed.any(|other| kept.binary_search_by_key(&key(other), key).is_ok()) {
             return self.constant(!all);
         }
         match kept.len() {
@@ -234,8 +235,7 @@ impl Simplifier {
             _ => None,
         };
         (linear.constant, linear.comparison) = weak.unwrap_or((linear.constant, linear.comparison));
-        let counts =
-            |term: &(i64, Quantity)| term.0 > 0 && !matches!(term.1, Quantity::ColourOf(_));
+        let counts = |term: &(i64, Quantity)| term.0 > 0 && term.1.is_count();
         let at_zero = linear.comparison.holds(0, linear.constant);
         let settled = linear.constant < 0
             || (linear.constant == 0 && linear.comparison == Comparison::AtLeast);
@@ -276,7 +276,7 @@ impl Simplifier {
             return self.intern(Formula::Finally(paths, goal.clone()));
         }
         if self.terminates && !semantics.scans {
-            let in_the_end = self.at_deadlock(goal);
+            let in_the_end = self.at_end(goal, true);
             if *in_the_end == Formula::Constant(true) {
                 return in_the_end;
             }
@@ -339,7 +339,7 @@ impl Simplifier {
         if !dead && self.is_state_formula(formula) {
             return formula.clone();
         }
-        if let Some(known) = self.at_deadlock.get(&(address(formula) + usize::from(dead))) {
+        if let Some(known) = self.ends.get(&(address(formula), dead)) {
             return known.clone();
         }
         let result = with_stack(|| match &**formula {
@@ -360,13 +360,8 @@ impl Simplifier {
             | Formula::Until(_, _, last) => self.at_end(last, dead),
             _ => formula.clone(),
         });
-        // An address is even, so adding one gives a second key.
-        self.at_deadlock.insert(address(formula) + usize::from(dead), result.clone());
+        self.ends.insert((address(formula), dead), result.clone());
         result
-    }
-
-    fn at_deadlock(&mut self, formula: &Arc<Formula>) -> Arc<Formula> {
-        self.at_end(formula, true)
     }
 }
 

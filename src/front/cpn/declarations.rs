@@ -10,9 +10,9 @@ use super::ml::{Compiler, Surroundings};
 use super::used_files;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::base::spelling::nearest;
 use crate::base::xml::{Element, Tree};
 use crate::front::inputs::Inputs;
+use crate::front::suggestion::suggestion;
 
 /// The compiler after the last declaration, and its warnings.
 pub fn compile(
@@ -33,8 +33,7 @@ pub fn compile(
         compiler.declare(&declaration, &mut around)?;
     }
     if let Some((name, _)) = settings.iter().find(|setting| !around.settable.contains(&setting.0)) {
-        let near = nearest(name, around.settable.iter().map(|name| &**name));
-        let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+        let hint = suggestion(name, around.settable.iter().map(|name| &**name));
         return Err(Error::input(format!("--set: {} has no `val {name}`{hint}", file.source.name)));
     }
     Ok((compiler, around.warnings))

@@ -136,6 +136,7 @@ impl Search<'_, '_, '_> {
         count: net::Tokens,
     ) -> Progress {
         let (rule, step) = (self.rule, &self.rule.steps[at]);
+        // A variable of the place's own colour set takes the token's colour as it is.
         let whole = match pattern {
             Pattern::Bind(it)
                 if rule
@@ -155,13 +156,13 @@ impl Search<'_, '_, '_> {
                 continue;
             }
             let (unknown, had_failed) = (self.unknown.len(), self.failure.is_some());
-            match whole
-                .map(|variable| self.valuation.colours[variable] = colour)
-                .map_or_else(|| self.number(step), Ok)
-            {
-                Err(Trouble::Foreign(..)) => continue,
-                Err(trouble) => self.fail(step, &trouble),
-                Ok(()) => {}
+            match whole {
+                Some(variable) => self.valuation.colours[variable] = colour,
+                None => match self.number(step) {
+                    Err(Trouble::Foreign(..)) => continue,
+                    Err(trouble) => self.fail(step, &trouble),
+                    Ok(()) => {}
+                },
             }
             self.taken.push((site.place, colour, count));
             if with_stack(|| self.run(at + 1))?.is_break() {

@@ -78,8 +78,8 @@ impl Bounds {
     }
 }
 
-/// Moves each bound that `new` passes on to the next stop or number of binary digits; with no stops, all the
-/// way.
+/// Moves each bound that `new` exceeds outwards, to the next stop or power of two. Without stops
+/// it goes all the way.
 fn widen(old: Interval, new: Interval, stops: Option<&BTreeSet<i64>>) -> Interval {
     let power = |bound: i64| (bound.max(0) as u64).next_power_of_two() as i64;
     let below = |stops: &BTreeSet<i64>| {

@@ -16,12 +16,6 @@ pub const LIBRARIES: &str = "if a library declares it, add its source or a stand
 pub const NO_SCAN_TIME: &str = "a timer needs the scan time; give it with --scan-time, or as the \
     INTERVAL of a TASK";
 
-/// The end of a message about an unknown name: the nearest known one, if any is near.
-pub fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let nearest = crate::base::spelling::nearest(name, known);
-    nearest.map_or_else(String::new, |name| format!("; did you mean `{name}`?"))
-}
-
 /// Why a standard type is not supported.
 pub fn of_type(key: &str) -> Option<&'static str> {
     match key {

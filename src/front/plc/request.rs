@@ -132,6 +132,13 @@ impl<'a> Request<'a> {
     }
 }
 
+/// What follows `name` in `own`, if that names the same variable, or a member or element of it.
+pub fn part_of<'a>(name: &str, own: &'a str) -> Option<&'a str> {
+    let (start, rest) = own.split_at_checked(name.len())?;
+    (start.eq_ignore_ascii_case(name) && (rest.is_empty() || rest.starts_with(['.', '['])))
+        .then_some(rest)
+}
+
 /// A variable's name as its place has it: without Siemens's marks, and without blanks in an index.
 pub fn plain_name(written: &str) -> String {
     let mut in_index = false;

@@ -14,11 +14,10 @@ mod terms;
 mod tests;
 mod write;
 
-use crate::base::xml;
-
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::source::Source;
+use crate::base::xml;
 use crate::net::{Marking, Net};
 use draft::Draft;
 pub use write::write;

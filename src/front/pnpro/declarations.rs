@@ -6,9 +6,9 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 
 use super::parser::{self, Node, Parser, Result};
-use crate::base::spelling::nearest;
 use crate::base::stack::with_stack;
 use crate::base::xml::{Element, Tree, quoted};
+use crate::front::suggestion::suggestion;
 use crate::net::{Colour, Constant, Expr, Multiset, SortId, SortKind, Sorts, Variable};
 
 pub const MAX_TERMS: usize = 10_000_000;
@@ -68,11 +68,8 @@ impl<'a> Scope<'a> {
         if let Some((name, _)) =
             settings.iter().find(|setting| parameters().all(|it| it != setting.0))
         {
-            let hint = nearest(name, parameters()).map(|near| format!("; did you mean `{near}`?"));
-            return Err(format!(
-                "--set: the net has no parameter `{name}`{}",
-                hint.unwrap_or_default()
-            ));
+            let hint = suggestion(name, parameters());
+            return Err(format!("--set: the net has no parameter `{name}`{hint}"));
         }
         let (sorts, classes, variables, filtered, known, under_way) = Default::default();
         Ok(Self {
@@ -115,8 +112,8 @@ impl<'a> Scope<'a> {
     }
 
     pub fn unknown(&self, name: &str) -> String {
-        let hint = nearest(name, self.declared.keys().copied()).filter(|near| *near != name);
-        let hint = hint.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+        let is_declared = self.declared.contains_key(name);
+        let hint = suggestion(name, self.declared.keys().copied().filter(|_| !is_declared));
         format!("`{name}` is not declared, or is of another kind than is needed here{hint}")
     }
 

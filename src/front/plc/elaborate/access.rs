@@ -5,11 +5,12 @@ use std::rc::Rc;
 use super::objects::{Object, Owner, Policy, ScopeId, Value};
 use super::pass::{Elaborator, Result, unknown};
 use crate::front::plc::blocks::Block;
-use crate::front::plc::causes::{self, suggestion};
+use crate::front::plc::causes;
 use crate::front::plc::lexer::{Kind, Token};
 use crate::front::plc::program::Type;
 use crate::front::plc::syntax::{Cause, Path, Section, Selector, indices_in};
 use crate::front::plc::term::{self, VariableId};
+use crate::front::suggestion::suggestion;
 use crate::net::Expr;
 
 impl<'a> Elaborator<'a> {

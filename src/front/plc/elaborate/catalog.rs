@@ -5,10 +5,10 @@ use hashbrown::HashMap;
 use super::entries::{Entry, Identity, identity};
 use super::top::Top;
 use crate::base::error::{Error, Result};
-use crate::front::plc::causes::suggestion;
 use crate::front::plc::lexer::Token;
 use crate::front::plc::request::Request;
 use crate::front::plc::syntax::{Declaration, Expression, Project, Section, Unit};
+use crate::front::suggestion::suggestion;
 
 pub struct Catalog<'a> {
     pub project: &'a Project<'a>,

@@ -5,11 +5,12 @@ use super::objects::{GLOBAL, Object, Policy, ScopeId, Value};
 use super::pass::{Elaborator, Result};
 use super::types::out_of_range;
 use crate::base::error::{self, Error};
-use crate::front::plc::causes::suggestion;
 use crate::front::plc::facts::within;
 use crate::front::plc::program::Type;
+use crate::front::plc::request::part_of;
 use crate::front::plc::syntax::{Bounds, Cause, Expression, Path};
 use crate::front::plc::term::VariableId;
+use crate::front::suggestion::suggestion;
 use crate::net::{Interval, Role};
 
 impl<'a> Elaborator<'a> {
@@ -20,9 +21,7 @@ impl<'a> Elaborator<'a> {
         }
         let mut found = self.learned.inputs.contains(&slot.name).then_some(None);
         for ((key, is_met), input) in self.inputs.iter_mut().zip(&self.catalog.request.inputs) {
-            let (start, rest) = slot.name.split_at_checked(key.len()).unwrap_or_default();
-            if start.eq_ignore_ascii_case(key) && (rest.is_empty() || rest.starts_with(['.', '[']))
-            {
+            if part_of(key, &slot.name).is_some() {
                 (*is_met, found) = (true, Some(input.range.as_ref().or(found.flatten())));
             }
         }
@@ -74,8 +73,8 @@ impl<'a> Elaborator<'a> {
             }
             stays
         });
-        let requested = self.inputs.iter().zip(&self.catalog.request.inputs);
-        let Some((_, input)) = requested.into_iter().find(|((_, is_met), _)| !is_met) else {
+        let mut requested = self.inputs.iter().zip(&self.catalog.request.inputs);
+        let Some((_, input)) = requested.find(|((_, is_met), _)| !is_met) else {
             return Ok(());
         };
         let lasting = program.variables.iter().filter(|it| it.role != Role::Temporary);

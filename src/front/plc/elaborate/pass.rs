@@ -14,12 +14,13 @@ use super::records::{Exit, Standard, Wires};
 use crate::base::budget::Budget;
 use crate::base::error::{self, Error};
 use crate::base::stack::with_stack;
-use crate::front::plc::causes::{LIBRARIES, suggestion};
+use crate::front::plc::causes::LIBRARIES;
 use crate::front::plc::facts::Facts;
 use crate::front::plc::lexer::Token;
 use crate::front::plc::program::{Program, Site, Statement, Type};
 use crate::front::plc::syntax::{Cause, MAX_NESTING};
 use crate::front::plc::term::VariableId;
+use crate::front::suggestion::suggestion;
 use crate::net::{Expr, Sorts};
 
 pub type Result<'a, T> = std::result::Result<T, Cause<'a>>;

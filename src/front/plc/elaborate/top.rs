@@ -5,10 +5,10 @@ use hashbrown::{HashMap, HashSet};
 
 use super::entries::{Entry, declared_twice};
 use crate::base::error::{Error, Result};
-use crate::front::plc::causes::suggestion;
 use crate::front::plc::lexer::Token;
 use crate::front::plc::request::Request;
 use crate::front::plc::syntax::{Expression, Project, Task, TypeName, Unit, UnitKind};
+use crate::front::suggestion::suggestion;
 
 pub struct Top<'a> {
     pub name: Token<'a>,

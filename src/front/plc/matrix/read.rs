@@ -10,10 +10,11 @@ use crate::base::duration::nanoseconds;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::front::plc::blocks::MAX_PRESET;
-use crate::front::plc::causes::{NO_SCAN_TIME, suggestion};
+use crate::front::plc::causes::NO_SCAN_TIME;
 use crate::front::plc::lower::Lowered;
 use crate::front::plc::program::{Program, Type};
 use crate::front::plc::slice::Influence;
+use crate::front::suggestion::suggestion;
 use crate::net::{PlaceId, Role};
 
 const MAX_SENSORS: usize = 16;

@@ -6,10 +6,10 @@ use super::graph::Graph;
 use super::pou::Pou;
 use crate::base::stack::with_stack;
 use crate::base::xml::Tree;
-use crate::front::plc::causes::suggestion;
 use crate::front::plc::drawing::Shape;
 use crate::front::plc::parser::Parsed;
 use crate::front::plc::syntax::Cause;
+use crate::front::suggestion::suggestion;
 
 /// Steps and transitions are known by their nodes.
 #[derive(Default)]

@@ -10,13 +10,13 @@ use super::graph::{self, Graph};
 use super::order;
 use super::pou::{Editor, Pou, Statements};
 use crate::base::xml::Tree;
-use crate::front::plc::causes::suggestion;
 use crate::front::plc::drawing::{Modifier, Shape};
 use crate::front::plc::lexer::Token;
 use crate::front::plc::parser::Parsed;
 use crate::front::plc::syntax::{
     Cause, Drawn, Expression, Jump, Path, Section, Statement, TypeName,
 };
+use crate::front::suggestion::suggestion;
 
 /// Who reads a contact. Each reader has edge detectors of its own.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,8 +2,8 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::front::plc::causes::suggestion;
 use crate::front::plc::lexer::{Kind, Token, tokens};
+use crate::front::suggestion::suggestion;
 use crate::net::{Colour, Net, SortId, SortKind};
 
 pub struct Log<'a> {

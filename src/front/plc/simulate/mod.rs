@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use self::log::Log;
 use super::Sources;
-use super::causes::suggestion;
 use super::narrow::WIDE;
 use super::player::Player;
-use super::request::{Probes, plain_name};
+use super::request::{Probes, part_of, plain_name};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
+use crate::front::suggestion::suggestion;
 use crate::net::{Net, PlaceId, Role, Trace};
 
 pub struct Played {
@@ -97,11 +97,7 @@ fn variables(net: &Net) -> impl Iterator<Item = (PlaceId, Role)> {
 /// follows the name in its own.
 fn named<'a>(net: &'a Net, written: &str) -> Vec<(&'a str, PlaceId, Role)> {
     let name = plain_name(written);
-    let rest_of = |own: &'a str| {
-        let (start, rest) = own.split_at_checked(name.len())?;
-        (start.eq_ignore_ascii_case(&name) && (rest.is_empty() || rest.starts_with(['.', '['])))
-            .then_some(rest)
-    };
+    let rest_of = |own: &'a str| part_of(&name, own);
     let found = variables(net).filter_map(|(id, role)| {
         Some((rest_of(&net.places[id].id).or_else(|| rest_of(&net.places[id].name))?, id, role))
     });

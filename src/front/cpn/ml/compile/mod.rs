@@ -22,7 +22,7 @@ use super::runtime::{Field, Term};
 use super::scope::{Effects, Obstacle, Scope, Scopes};
 use super::syntax::{Result, fault};
 use super::types::{Type, Types};
-use crate::base::spelling::nearest;
+use crate::front::suggestion::suggestion;
 
 #[derive(Clone)]
 pub struct Compiler {
@@ -170,10 +170,10 @@ impl Compiler {
     }
 
     fn unknown<T>(&self, at: usize, kind: &str, name: &str) -> Result<T> {
-        let hint = match (&self.missing_file, nearest(name, self.scopes.value_names())) {
-            (Some(cause), _) => format!("; perhaps since {cause}"),
-            (None, Some(near)) if kind == "name" => format!("; did you mean `{near}`?"),
-            _ => String::new(),
+        let hint = match &self.missing_file {
+            Some(cause) => format!("; perhaps since {cause}"),
+            None if kind == "name" => suggestion(name, self.scopes.value_names()),
+            None => String::new(),
         };
         fault(at, format!("the {kind} `{name}` is neither declared nor in the library{hint}"))
     }
