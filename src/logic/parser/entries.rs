@@ -110,9 +110,7 @@ impl<'a> Parser<'a> {
             _ => return None,
         };
         self.next += 1;
-        let name = self.label();
-        self.next -= usize::from(name.is_none());
-        Some((logic, name?))
+        Some((logic, self.label()?))
     }
 
     fn fairness(&mut self) -> Result<Definition<'a>> {

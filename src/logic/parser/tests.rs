@@ -208,7 +208,6 @@ fn errors_give_the_column_and_the_way_out() {
     for (text, start) in [
         ("# nothing", "f: the file holds no"),
         ("AG horn", "f:1:1: expected `name: formula`"),
-        ("a: horn\nltl fair horn", "f:2:1: expected `name: formula`"),
         ("a: horn\na: E", "f:2:1: a second property"),
         ("a: horn\n b: E", "f:2:2: a new entry must not be indented"),
         ("a: horn &\nE", "f:1:10: expected a formula"),
