@@ -23,6 +23,7 @@ mod program;
 mod project;
 mod remarks;
 mod request;
+mod separator;
 mod simulate;
 mod slice;
 pub mod steps;

@@ -3,6 +3,7 @@
 
 use crate::base::error::Result;
 use crate::base::source::Source;
+use crate::front::plc::separator;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// The most cells of a table, blank ones included.
@@ -27,14 +28,7 @@ pub struct Table {
 }
 
 pub fn read(source: &Source, warnings: &mut Vec<String>) -> Result<Table> {
-    let first_line = source.text.lines().next().unwrap_or_default().trim_start_matches('"');
-    let stated = match first_line.as_bytes() {
-        [s, e, p, b'=', separator, ..] if [*s, *e, *p].eq_ignore_ascii_case(b"sep") => {
-            Some(*separator).filter(u8::is_ascii)
-        }
-        _ => None,
-    };
-    for separator in stated.into_iter().chain(SEPARATORS) {
+    for separator in separator::stated(&source.text).into_iter().chain(SEPARATORS) {
         let mut rows = rows(source, separator)?;
         let column =
             |row: &[Field], name| row.iter().position(|f| f.text.eq_ignore_ascii_case(name));

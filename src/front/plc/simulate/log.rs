@@ -3,6 +3,7 @@
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::front::plc::lexer::{Kind, Token, tokens};
+use crate::front::plc::separator;
 use crate::front::suggestion::suggestion;
 use crate::net::{Colour, Net, SortId, SortKind};
 
@@ -20,14 +21,14 @@ pub struct Row {
 
 impl<'a> Log<'a> {
     pub fn read(source: &'a Source) -> Result<Self> {
-        let stated = source.text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n'));
-        let text = stated.map_or(&*source.text, |(_, rest)| rest);
+        let stated = separator::stated(&source.text);
+        let below = stated.and_then(|_| source.text.split_once('\n'));
+        let text = below.map_or(&*source.text, |(_, rest)| rest);
         let header = text.lines().find(|line| !line.trim().is_empty());
         let header =
             header.ok_or_else(|| source.error_at(0, "expected a row that names the inputs"))?;
-        let delimiter = stated.and_then(|(mark, _)| mark.bytes().next());
         let delimiter =
-            delimiter.or([b';', b'\t'].into_iter().find(|it| header.as_bytes().contains(it)));
+            stated.or([b';', b'\t'].into_iter().find(|it| header.as_bytes().contains(it)));
         let mut reader = csv::ReaderBuilder::new();
         reader
             .delimiter(delimiter.unwrap_or(b','))
@@ -93,8 +94,15 @@ pub fn cuts(net: &Net, sort: SortId) -> Option<Vec<f64>> {
 }
 
 /// Reads the cells of one column. It fails with what was expected.
-pub fn reader(net: &Net, sort: SortId) -> impl Fn(&str) -> Result<Colour, String> {
+pub fn reader<'a>(
+    net: &'a Net,
+    sort: SortId,
+    log: &Log,
+    column: usize,
+) -> impl Fn(&str) -> Result<Colour, String> + use<'a> {
     let cuts = cuts(net, sort);
+    // A column that is written with decimals has them in every cell.
+    let has_decimals = log.rows.iter().all(|row| row.cells[column].contains('.'));
     move |cell| match (&net.sorts[sort].kind, &cuts) {
         (_, Some(cuts)) => {
             let number = real(cell).ok_or("a number")?;
@@ -110,11 +118,21 @@ pub fn reader(net: &Net, sort: SortId) -> impl Fn(&str) -> Result<Colour, String
         }
         _ => {
             let colours = net.sorts[sort].colours();
+            let grouped = as_thousands(cell).filter(|it| !has_decimals && colours.contains(it));
+            if let Some(number) = grouped {
+                return Err(format!("`{number}` or `{}`, since it may mean either", number / 1000));
+            }
             let expected =
                 || format!("a whole number from {} to {}", colours.start(), colours.end());
             whole_number(cell).filter(|number| colours.contains(number)).ok_or_else(expected)
         }
     }
+}
+
+/// The number that a cell such as `2.000` is if its point parts the thousands.
+fn as_thousands(cell: &str) -> Option<Colour> {
+    let thousands: Colour = cell.strip_suffix(".000")?.parse().ok()?;
+    (1..1000).contains(&thousands.unsigned_abs()).then(|| thousands * 1000)
 }
 
 /// A plain number, or a literal as a program writes it. A time counts milliseconds.

@@ -45,8 +45,10 @@ pub fn simulate(
     };
     let mut player = Player::new(&net)?;
     let inputs = input_columns(&net, &log)?;
-    let readers: Vec<_> =
-        inputs.iter().map(|it| log::reader(&net, net.places[it.1].sort)).collect();
+    let reader = |&(column, place): &(usize, PlaceId)| {
+        log::reader(&net, net.places[place].sort, &log, column)
+    };
+    let readers: Vec<_> = inputs.iter().map(reader).collect();
     let (columns, places): (_, Vec<_>) = shown_columns(&net, shown)?.into_iter().unzip();
     let (mut rows, mut steps, mut fault) = (Vec::new(), Vec::new(), None);
     for row in &log.rows {

@@ -207,6 +207,7 @@ fn a_table_is_read_as_people_save_it() {
         "scan,on,\"m[1,2]\",t,e\n1,1,16,1500,down\n",
         "\u{feff}ON , m[1, 2] ,t,E,\r\n\r\nTRUE, 16#10 ,T#1.5s,e#DOWN,\r\n,,,,\r\n",
         "sep=;\non;m[1,2];t;e\ntrue;16,0;1500;down",
+        "\"SEP=|\"\r\non|m[1,2]|t|e\r\n1.000|16.000|1500.000|down",
         "on\tm[1,2]\tt\te\n1\t+16\t1500\tdown",
     ] {
         assert_eq!(
@@ -226,6 +227,8 @@ fn a_bad_table_is_refused() {
         ("on,ON\n1,1", "y", "`ON` has two columns"),
         ("on\n1\n\n2", "y", "t.csv:4:1: `on` is `2`, but expected a whole number from 0 to 1"),
         ("on,t\n1", "y", "t.csv:2:1: `t` is ``"),
+        ("t\n500\n2.000", "y", "t.csv:3:1: `t` is `2.000`, but expected `2000` or `2`, since"),
+        ("on;t\n1;2,000\n1;500", "y", "t.csv:2:1: `t` is `2.000`, but expected `2000` or `2`"),
         ("on\n1,1", "y", "more cells than the header"),
         ("e\nupp", "y", "did you mean `up`?"),
         ("on\n1", "spare", "--show spare: `Main` has no variable of this name that lasts"),
