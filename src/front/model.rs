@@ -13,6 +13,8 @@ use crate::front::plc::{self, Controller, Matrix, Sources};
 use crate::front::{cpn, pnml, pnpro};
 use crate::net::{Marking, Net};
 
+const MATRIX_OF_A_NET: &str = "--matrix needs a PLC program, and this is a net";
+
 /// A net, with what its reader had to say.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
@@ -70,7 +72,7 @@ impl Model {
                 return refuse("--net chooses among the nets of a PNML file or a GreatSPN project");
             }
             Some(_) if options.matrix.is_some() => {
-                return refuse("--matrix needs a PLC program, and this is a net");
+                return refuse(MATRIX_OF_A_NET);
             }
             _ if options.program != ProgramOptions::default()
                 && (editor.is_some() || !is_program(source)?) =>
@@ -133,11 +135,15 @@ impl Model {
     }
 
     fn of_pnml(source: &Source, options: &Options, budget: &Budget) -> Result<Self> {
-        if !options.constants.is_empty() || options.matrix.is_some() {
-            return Err(Error::input(format!(
-                "{}: --set and --matrix need a PLC program in Structured Text, and this is a net",
-                source.name
-            )));
+        let refuse = |cause| Err(Error::input(format!("{}: {cause}", source.name)));
+        if options.matrix.is_some() {
+            return refuse(MATRIX_OF_A_NET);
+        }
+        if !options.constants.is_empty() {
+            return refuse(
+                "--set needs a PLC program, a .cpn net or a GreatSPN project, and this is a net in \
+                 PNML, which has no constants to set",
+            );
         }
         pnml::read_chosen(source, options.net.as_deref(), budget).map(Self::from)
     }
