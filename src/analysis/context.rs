@@ -101,7 +101,7 @@ impl Context<'_> {
     pub(super) fn report_trace(&self, name: &str, found: Result<Vec<Finding>>) -> Result<()> {
         match found {
             Ok(findings) => findings.into_iter().for_each(self.sink),
-            Err(error) if error.kind() == ErrorKind::Internal => {
+            Err(error) if matches!(error.kind(), ErrorKind::Internal | ErrorKind::Undecided) => {
                 self.warn(format!("no trace for `{name}`: {error}"));
             }
             Err(limit) => return Err(limit),

@@ -10,7 +10,7 @@ use super::matrix::MatrixChecker;
 use super::{overflow, vacuity};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::front::plc::{Counterexample, Matrix};
-use crate::logic::{Entry, Explanation, Formula, Paths, Property};
+use crate::logic::{Entry, Explanation, Property, standard};
 use crate::net::Trace;
 use crate::question::{Answer, Ledger, Need, Question, QuestionId, Value};
 
@@ -107,9 +107,10 @@ impl Analysis<'_> {
             a == b
         };
         for first in entries.chunk_by(same_file).map(|file| &file[0].property) {
-            let formula = Formula::Globally(Paths::Some, Formula::Constant(true).into());
-            let some_path =
-                Property { fairness: first.fairness.clone(), ..Property::new("", formula) };
+            let some_path = Property {
+                fairness: first.fairness.clone(),
+                ..Property::new("", standard::some_path())
+            };
             if !first.fairness.is_empty() && !checker.holds(&some_path)? {
                 context.warn(format!(
                     "no fair path starts in the initial marking, so in the file of `{}` every A \

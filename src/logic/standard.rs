@@ -33,6 +33,11 @@ pub fn home(net: &Net, marking: &Marking) -> Property {
     always_possible("home", Formula::And(conditions))
 }
 
+/// `EG true`: under fairness, that a fair path starts here.
+pub fn some_path() -> Formula {
+    Formula::Globally(Paths::Some, Formula::Constant(true).into())
+}
+
 pub fn compared(quantity: Quantity, comparison: Comparison, constant: i64) -> Arc<Formula> {
     Arc::new(Formula::Compare(Linear { terms: vec![(1, quantity)], comparison, constant }))
 }

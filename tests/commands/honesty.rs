@@ -170,3 +170,61 @@ fn every_output_names_the_technique() {
     assert_eq!(result["properties"][0]["technique"], "DECISION_DIAGRAMS");
     assert!(text.contains("(by decision diagrams)") && page.contains("by decision diagrams"));
 }
+
+#[test]
+fn the_page_states_once_where_controllers_differ() {
+    let program = "PROGRAM P VAR_INPUT n : USINT (0..9); END_VAR VAR_OUTPUT y : BYTE; END_VAR
+        y := SHL(BYTE#1, n); END_PROGRAM";
+    let (_, result, page) = outputs(program, &["-", "--ctl=AG y <= 128"], 0);
+    assert!(result["warnings"].to_string().contains("some controllers differ"));
+    assert_eq!(page.matches("some controllers differ").count(), 1);
+}
+
+/// A token goes from `s` into a deadlock: through `a` in five steps, or to `b` in two.
+fn fork() -> String {
+    let long = ["sa: s > a", "t1: a > a1", "t2: a1 > a2", "t3: a2 > a3", "t4: a3 > a4"];
+    net("s=1 a a1 a2 a3 a4 b1 b", &[&long[..], &["sb: s > b1", "tb: b1 > b"]].concat())
+}
+
+fn by_saturation(net: &str, property: &str, status: i32) -> Value {
+    feed(net, &["check", "-", "--engine=saturation", "--no-vacuity", "--json", property])
+        .json(status)
+}
+
+#[test]
+fn a_marking_is_not_given_as_the_reason_of_a_verdict_on_all_paths() {
+    for (property, status) in [
+        ("--ctl=(a & EF b) | EF (a & b)", 1),
+        ("--ctl=(a -> AG b) & AG !(a & b)", 0),
+        ("--ctl=AG !(a & b) & (a -> AG b)", 0),
+    ] {
+        let result = by_saturation(&fork(), property, status);
+        assert_eq!(result["properties"][0].get("trace"), None, "{property}");
+    }
+}
+
+#[test]
+fn only_a_shortest_run_is_called_one() {
+    for property in ["--ltl=G !(a | b)", "--ctl=A[!a3 U (a & b)]"] {
+        let result = by_saturation(&fork(), property, 1);
+        let trace = &result["properties"][0]["trace"];
+        let length = trace["steps"].as_array().unwrap().len();
+        assert!(length == 2 || trace["shortest"] == false, "{property}: {trace}");
+    }
+}
+
+#[test]
+fn a_failure_of_ltl_has_a_run_or_a_warning_however_large_its_automaton() {
+    let places: Vec<_> = (1..140).map(|n| format!("p{n}")).collect();
+    let moves: Vec<_> = (0..140).map(|n| format!("t{n}: p{n} > p{}", (n + 1) % 140)).collect();
+    let moves: Vec<_> =
+        moves.iter().map(String::as_str).chain(["leave: p3 > z", "stay: z > z"]).collect();
+    let ring = net(&format!("p0=1 z {}", places.join(" ")), &moves);
+    let responses: Vec<_> = (0..135).map(|n| format!("G (p{n} -> F p{})", n + 5)).collect();
+    let all = responses.join(" & ");
+
+    let result = by_saturation(&ring, &format!("--ltl={all}"), 1);
+    assert_eq!(result["properties"][0]["trace"]["steps"].as_array().unwrap().len(), 5);
+    let result = by_saturation(&ring, &format!("--ltl=late: X ({all})"), 1);
+    assert!(result["warnings"].to_string().contains("no trace for `late`"), "{result}");
+}

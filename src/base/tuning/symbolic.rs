@@ -158,6 +158,8 @@ section! {
         forward_work: u64 = 1 << 16, tried [0, 0];
         /// If the search for a shortest loop takes more than that, a walk of so many steps looks for any.
         longest_walk_to_loop: usize = 256, tried [0, 3];
+        /// A lasso of LTL that does not close moves on by one step for so many firings of its run.
+        firings_per_drift: usize = 128, tried [1];
         /// A search takes its next round from the end whose last round was cheaper. The other end still
         /// gets one step of work in so many, since its first rounds are its dearest.
         dearer_end_divisor: u64 = 4, tried [1];

@@ -9,7 +9,9 @@ use crate::base::error::Result;
 use crate::base::meter::Meter;
 use crate::base::settings::EngineChoice;
 use crate::logic::standard::{deadlock_free, reversible};
-use crate::logic::{Explanation, Formula, Linear, Paths, Property, Quantity, counts_all_tokens};
+use crate::logic::{
+    Explanation, Formula, Linear, Logic, Paths, Property, Quantity, counts_all_tokens,
+};
 use crate::net::{Comparison, Ending, Net, TransitionId};
 use crate::question::{Agenda, Answer, Engine, Need, Open, Question, Size, Technique, Value};
 
@@ -83,13 +85,20 @@ impl Diagram {
     }
 
     /// A counterexample or a witness. Only a single path that does not loop is a shortest one.
+    /// A run of LTL is joined from several searches, and `A[p U q]` has two ways to fail, of which
+    /// one is tried.
     pub fn explain(&mut self, property: &Property) -> Result<Explanation> {
         let mut explanation = self.checker.explain(property)?;
         if let Explanation::Run(run) = &mut explanation {
             let mut ends: Vec<_> =
                 run.legs.iter().map(|leg| leg.end).filter(|&end| end > 0).collect();
             ends.dedup();
-            run.shortest = ends.len() <= 1 && !matches!(run.ending, Ending::Loop(_));
+            let has_two_ways = |part: &Formula| matches!(part, Formula::Until(Paths::All, ..));
+            let is_one_search = property.logic == Logic::Ctl
+                && !property.formula.parts().any(|part| has_two_ways(part));
+            run.shortest = ends.len() <= 1
+                && !matches!(run.ending, Ending::Loop(_))
+                && (is_one_search || run.steps.is_empty());
         }
         Ok(explanation)
     }

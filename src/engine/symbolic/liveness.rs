@@ -1,11 +1,9 @@
 //! Finds the transitions that can fire, and can also be disabled for good.
 //!
 //! Asking `AG EF enabled(t)` of each costs a backward search apiece, and with compound steps it
-//! asks the wrong thing, since formulas do not see the inside of a step. So first:
-//!
-//! - with a deadlock, every transition dies; in a reversible net, none does;
-//! - whatever is dead in the net restarted from a reachable marking dies, and if that marking can be
-//!   reached from everywhere, nothing else does. One is sought by following points of no return.
+//! asks the wrong thing, since formulas do not see the inside of a step. So the net is restarted from
+//! a reachable marking. Whatever is then dead dies, and if that marking can be reached from
+//! everywhere, nothing else does. Such a marking is sought by following points of no return.
 
 use std::sync::Arc;
 

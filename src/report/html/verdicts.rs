@@ -91,8 +91,10 @@ pub fn notices(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
     }
     let refusals = outcome.refused.iter().map(|error| error.to_string());
     let first_line = |message: String| message.lines().take(1).collect();
-    let warnings: Vec<_> =
-        refusals.map(first_line).chain(outcome.warnings.iter().cloned()).collect();
+    // The assumptions stand at the head of the page already.
+    let is_assumed = |text: &String| outcome.model.assumptions.iter().any(|it| it.text == *text);
+    let others = outcome.warnings.iter().filter(|text| !is_assumed(text)).cloned();
+    let warnings: Vec<_> = refusals.map(first_line).chain(others).collect();
     if !warnings.is_empty() {
         writeln!(f, r#"<section class="notice open"><h2>Warnings</h2><ul>"#)?;
         warnings.iter().try_for_each(|text| writeln!(f, "<li>{}</li>", Prose(text)))?;

@@ -8,7 +8,7 @@ use super::evaluate::Evaluator;
 use super::explain::explain;
 use super::normal::{Fairness, Literal};
 use crate::base::budget::Stop;
-use crate::base::error::Result;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::meter::Meter;
 use crate::base::stack::with_room;
 use crate::dd::Set;
@@ -34,7 +34,7 @@ pub struct Decider {
     /// For the properties of LTL that are under way, by the addresses of their formulas. Each entry
     /// keeps those alive. `None` if the automaton is too large.
     routes: HashMap<Vec<usize>, (Property, Option<Route>)>,
-    /// The names of the properties that it has decided. It holds the sets that their traces need.
+    /// The names of the properties that it has decided. It holds the sets for the traces of CTL.
     pub decided: HashSet<String>,
 }
 
@@ -139,16 +139,31 @@ impl Decider {
             return explain(&mut self.evaluator, &property.formula, fairness);
         }
         // The way of CTL tells at once that there is nothing to show, but gives no lasso.
-        if let (evaluator, Some(Route::Ctl(equivalent))) = self.route(property)
-            && evaluator.holds(equivalent)?
+        if let Some(equivalent) =
+            ctl_equivalent(property, self.evaluator.space.has_compound_steps())
+            && self.evaluator.holds(&equivalent)?
         {
             return Ok(Explanation::NoSingleRun);
         }
-        let Some(mut product) = self.product(property) else { return Ok(Explanation::NoSingleRun) };
+        let Some(mut product) = self.product(property) else { return self.explain_parts(property) };
         Ok(match product.holds(&mut self.evaluator)? {
             true => Explanation::NoSingleRun,
             false => Explanation::Run(product.counterexample(&mut self.evaluator)?),
         })
+    }
+
+    /// For a failing property of LTL whose automaton is too large. A run that violates one part of
+    /// a conjunction violates the whole.
+    fn explain_parts(&mut self, property: &Property) -> Result<Explanation> {
+        if let Formula::And(parts) = &*property.formula {
+            for part in parts {
+                let part = Property { formula: part.clone(), ..property.clone() };
+                if let run @ Explanation::Run(_) = self.explain(&part)? {
+                    return Ok(run);
+                }
+            }
+        }
+        Err(Error::new(ErrorKind::Undecided, "it has too many temporal operators; split it up"))
     }
 }
 

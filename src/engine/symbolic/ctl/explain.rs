@@ -64,13 +64,12 @@ pub fn explain(
     let space = &mut tracer.evaluator.space;
     let deadlocks = space.deadlocks()?;
     let stuck = ending == Ending::Open && tracer.run.is_in(space, &deadlocks);
-    let about_deadlock = matches!(&**tracer.narrow(claim)?.0.0, Formula::Deadlock);
+    // Getting stuck inside a compound step adds firings, which only a claim about deadlock needs.
+    let shows_deadlock = stuck
+        && (!space.has_compound_steps()
+            || matches!(&**tracer.narrow(claim)?.0.0, Formula::Deadlock));
     let space = &mut tracer.evaluator.space;
-    let ending = if stuck && (about_deadlock || !space.has_compound_steps()) {
-        tracer.run.get_stuck(space)?
-    } else {
-        ending
-    };
+    let ending = if shows_deadlock { tracer.run.get_stuck(space)? } else { ending };
     Ok(Explanation::Run(tracer.run.finish(space, ending)?))
 }
 
@@ -130,7 +129,13 @@ impl Tracer<'_> {
         let mut best: Option<(Claim, Showing)> = None;
         for part in candidates {
             let (literal, promise) = (self.literal(part), self.showing(part));
-            if best.is_some() && promise != Showing::SomePath {
+            // A part that the marking shows must not hide one that concerns all paths.
+            let adds_nothing = |best: (Claim, Showing)| match promise {
+                Showing::Marking => true,
+                Showing::SomePath => false,
+                Showing::AllPaths => best.1 == Showing::AllPaths,
+            };
+            if best.is_some_and(adds_nothing) {
                 break;
             }
             if self.holds_here(literal)? {

@@ -5,7 +5,7 @@ use super::product::{Atoms, Product, Solution};
 use crate::base::error::{Error, Result};
 use crate::engine::symbolic::fair_cycles::FairGraph;
 use crate::engine::symbolic::witness::Run;
-use crate::logic::{Formula, Paths, check_counterexample};
+use crate::logic::{Formula, Paths, check_counterexample, standard};
 use crate::net::{Ending, Trace};
 
 /// A run through one component, with the automaton's state beside its last marking.
@@ -72,7 +72,7 @@ impl Product {
 
     /// Any fair way on will do.
     fn go_on_for_ever(&self, atoms: &mut dyn Atoms, run: &mut Run) -> Result<Ending> {
-        let some_path = Formula::Globally(Paths::Some, Formula::Constant(true).into()).into();
+        let some_path = standard::some_path().into();
         let fair = atoms.markings(&some_path, &self.property.fairness)?;
         let ending =
             atoms.markings(&Formula::Finally(Paths::Some, Formula::Deadlock.into()).into(), &[])?;
@@ -131,9 +131,11 @@ impl Walk<'_> {
         }
     }
 
-    /// Moves on by as many steps as the run has, so that a long timer is crossed in few attempts.
+    /// Moves on by a fixed part of the run's length, so that a long timer is crossed in few attempts.
     fn drift(&mut self, within: &Sets) -> Result<()> {
-        for _ in 0..=self.run.scans.max(self.run.trace.steps.len() / 64) / 2 {
+        let by_firings = self.run.trace.steps.len()
+            / self.graph.space.settings.tuning.symbolic.firings_per_drift;
+        for _ in 0..=(self.run.scans / 2).max(by_firings) {
             if !self.step(within, |_| true)? {
                 return Err(Error::internal("a fair set of the product has a dead end"));
             }

@@ -7,7 +7,7 @@ use crate::base::budget::Stop;
 use crate::dd::Set;
 use crate::engine::symbolic::fair_cycles::{FairGraph, GreatestFixedPoint};
 use crate::engine::symbolic::saturation::StateSpace;
-use crate::logic::{Automaton, Formula, Paths, Promises, Property};
+use crate::logic::{Automaton, Formula, Promises, Property, standard};
 
 /// A state space with a way to evaluate formulas of CTL on it.
 pub trait Atoms {
@@ -63,7 +63,7 @@ impl Product {
     fn solve(&mut self, atoms: &mut dyn Atoms, number: usize) -> Result<bool, Stop> {
         let states = self.components[number].clone();
         if self.automaton.states[states[0]].is_universal {
-            let some_path = Formula::Globally(Paths::Some, Formula::Constant(true).into()).into();
+            let some_path = standard::some_path().into();
             self.accepting[states[0]] = Some(atoms.markings(&some_path, &self.property.fairness)?);
             self.solutions.push(None);
             return Ok(true);
