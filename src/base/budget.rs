@@ -15,7 +15,7 @@ pub enum Stop {
     Time,
     Memory,
     Interrupted,
-    /// A token count left the range that can be stored.
+    /// A token count left the range that can be stored, or a net's code failed.
     Tokens,
     /// The caller's own allowance ran out: a lost race, or a formula put off until later.
     Yield,

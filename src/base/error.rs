@@ -22,7 +22,7 @@ pub enum ErrorKind {
     Memory,
     /// The net has infinitely many markings.
     Unbounded,
-    /// A program can store a value outside a subrange.
+    /// A program can store a value outside a subrange, or a net's code can raise an exception.
     Overflow,
     /// A place can hold more tokens than can be counted.
     TooManyTokens,

@@ -312,6 +312,8 @@ impl Seat {
     /// then keeps it: otherwise the clock would decide how many turns it has had.
     pub(super) fn turn_after_race(&self) -> Result<u64, Stop> {
         let mut tree = self.lock();
+        // A contestant may have set one while it was leaving. It must not end the next race.
+        tree.tasks[self.task].deadline = None;
         if tree.tasks[self.task].status == Status::Refereeing {
             tree.tasks[self.task].status = Status::Ready;
             tree.hand_out_cores();

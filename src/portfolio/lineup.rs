@@ -62,7 +62,7 @@ impl<'a> Lineup<'a> {
         let is_required =
             |open: &Open| open.need == Need::Required && matches!(open.question, Question::Size);
         let waits = agenda.net.code.is_none() && agenda.open().iter().any(is_required);
-        // Saturation earns no reward. Its standing only keeps a slower count from one.
+        // Saturation earns no reward. It is ranked only so that a count which trails it earns none.
         let entrant = Entrant { rewards: waits.then_some(Entrant::NO_REWARDS), ..entrant };
         let mut contestants = vec![Contestant { engine: saturation, entrant }];
         let mut promotions = Vec::new();
@@ -113,6 +113,7 @@ fn others(agenda: &Agenda, derives: bool) -> Vec<(Contestant<'static>, f64)> {
     let (choice, tuning, net) = (agenda.settings.engine, &agenda.settings.tuning, agenda.net);
     let (shares, start) = (tuning.portfolio, head_start(tuning));
     let delay = tuning.first_turn.saturating_mul(tuning.search.counting_delay_turns);
+    let orbit_delay = tuning.first_turn.saturating_mul(tuning.search.orbit_delay_turns);
     // Where only figures are asked, little can help but another way of counting.
     let usual =
         |share: f64| if agenda.settings.counts_only { shares.counting_share } else { share };
@@ -124,7 +125,7 @@ fn others(agenda: &Agenda, derives: bool) -> Vec<(Contestant<'static>, f64)> {
         if net.code.is_some() { (1.0, 0) } else { (shares.counting_share, delay) };
     let searches = choice.includes(EngineChoice::Search);
     let has_orbits = derives && choice.includes(EngineChoice::Symmetry);
-    let (early, early_orbits) = (shares.early_share, 4.0 * shares.early_share);
+    let (early, early_orbits) = (shares.early_share, shares.early_orbit_share);
     // A program may have few states and yet a scan whose relation is slow to compose.
     let early_census = if net.scan.is_some() { census } else { early };
     let table: [(bool, &'static dyn Engine, f64, f64, u64); 8] = [
@@ -133,8 +134,8 @@ fn others(agenda: &Agenda, derives: bool) -> Vec<(Contestant<'static>, f64)> {
         (searches, &Reachability, searching(shares.search_share), early, start),
         (searches, &Local(States::Markings), searching(shares.local_share), early, start),
         (searches, &Census(States::Markings), census, early_census, census_start),
-        (has_orbits, &Census(States::Orbits), shares.symmetry_share, early_orbits, delay / 8),
-        (has_orbits, &Local(States::Orbits), usual(shares.symmetry_share), early, delay / 8),
+        (has_orbits, &Census(States::Orbits), shares.symmetry_share, early_orbits, orbit_delay),
+        (has_orbits, &Local(States::Orbits), usual(shares.symmetry_share), early, orbit_delay),
         (
             choice.includes(EngineChoice::Linear),
             &StateEquation,

@@ -27,6 +27,13 @@ section! {
         jobs: usize = 24, tried [1, 3];
         /// The steps that all derived nets get before they are first planned anew: a third of a second.
         first_race_steps: u64 = 1 << 22, tried [1 << 10];
+        /// A race that leaves jobs unfinished is followed by one so many times as long, which does their
+        /// work again. That wastes a third at most.
+        race_growth: u64 = 4, tried [2];
+        /// The work of unfolding, and of reducing for a few questions, for each node of the unfolding.
+        steps_per_unfolded_node: u64 = 800, tried [8];
+        /// The steps that saturation may spend on a derived net's run that is welcome but not needed.
+        cheap_run_steps: u64 = 1 << 17, tried [1 << 4];
         /// A derived net is examined only if it has at most this percentage of the net's size.
         reduced_percent: usize = 85, tried [100, 100];
         /// The same of a reduced unfolding, which has lost the colours' structure.

@@ -22,6 +22,8 @@ section! {
         favoured_turns: u64 = 256, tried [0];
         /// The share of each other engine until then.
         early_share: f64 = 0.025, tried [1.0];
+        /// That of the count by orbits, the likeliest to finish where saturation does not.
+        early_orbit_share: f64 = 0.1, tried [1.0];
         /// Saturation's share once it has the state space of a program.
         program_share: f64 = 6.0, tried [1.0];
         /// The share of an engine that can only help towards a count, against saturation's 1.

@@ -33,5 +33,7 @@ section! {
         /// The first turns that saturation has before markings are also counted one by one. It
         /// finishes most nets by then, which so keep their diagrams and node counts.
         counting_delay_turns: u64 = 32, tried [0];
+        /// Likewise before the searches on orbits begin. They start sooner, since they end soon or never.
+        orbit_delay_turns: u64 = 4, tried [0];
     }
 }

@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::meter::Meter;
 use crate::base::settings::Settings;
 use crate::engine::symbolic::Diagram;
-use crate::logic::{Explanation, Formula, Paths, Property, Valuation};
+use crate::logic::{Explanation, Formula, Paths, Property, Valuation, counts_all_tokens};
 use crate::net::{BindingSearch, Ending, Net, Trace};
 use crate::portfolio::Portfolio;
 use crate::question::{Answer, Need, Open, Question};
@@ -54,9 +54,6 @@ pub enum Run {
     Yes,
 }
 
-/// The steps that saturation may spend on a cheap run.
-const CHEAP_STEPS: u64 = 1 << 17;
-
 impl From<&Open> for Run {
     fn from(open: &Open) -> Self {
         if open.wants_run { Self::Yes } else { Self::No }
@@ -72,6 +69,10 @@ pub fn ask(
     meter: &mut Meter,
 ) -> Result<Answer> {
     let wants_run = run != Run::No;
+    // Of all that is asked here, a diagram that is reduced for counting knows only the most tokens.
+    // An unfolding may have further places, so that the sum is no longer of all its tokens.
+    let is_count = matches!(question, Question::Maximum(sum) if counts_all_tokens(net, sum));
+    let settings = &Settings { counts_only: settings.counts_only && is_count, ..settings.clone() };
     let mut portfolio = Portfolio { derives: false, ..Portfolio::new(net, settings) };
     let mut ledger = portfolio.ledger();
     let (id, mut heard) = (ledger.pose(question.clone(), Need::Required, wants_run), None);
@@ -83,7 +84,8 @@ pub fn ask(
     let mut answer = heard.ok_or_else(|| Error::internal("a settled question has no answer"))?;
     if let Some(diagram) = portfolio.diagram().filter(|_| wants_run && answer.run.is_none()) {
         if run == Run::Cheap {
-            diagram.checker.meter().allow(CHEAP_STEPS);
+            // The answer stands without its run, whatever ends the search for that.
+            diagram.checker.meter().allow(settings.tuning.linear.cheap_run_steps);
             answer.run = explain(diagram, question, answer.is_true()).unwrap_or(None);
         } else {
             answer.run = explain(diagram, question, answer.is_true())?;
@@ -133,4 +135,28 @@ pub fn replayed(
     let Question::Reachable(goal) = question else { return Ok(Some(run)) };
     let reached = Valuation::new(net, &BindingSearch::new(net), &last).of(goal) == Some(true);
     Ok(reached.then_some(run))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::budget::Budget;
+    use crate::base::settings::EngineChoice;
+    use crate::front::cpn::tests::net;
+    use crate::logic::Quantity;
+    use crate::portfolio::lowering::for_export;
+    use crate::question::Value;
+
+    #[test]
+    fn a_sum_of_some_places_is_bounded_where_only_counts_are_asked() {
+        let sketch = "place A UNIT 500 | place B UNIT | place C UNIT | place D UNIT 2 \
+            | trans AB | PtoT A | TtoP B | trans BC | PtoT B | TtoP C | trans CA | PtoT C | TtoP A";
+        let engine = EngineChoice::Saturation;
+        let settings = Settings { counts_only: true, engine, threads: 1, ..Settings::default() };
+        let meter = &mut Meter::new(&Budget::unlimited());
+        let net = Arc::new(for_export(&net("", sketch), &settings, meter).unwrap());
+        let sum = Question::Maximum([0, 1, 2].map(|place| (1, Quantity::Tokens(place))).into());
+        let answer = ask(&net, &sum, Run::No, &settings, meter).unwrap();
+        assert!(matches!(answer.value, Value::Number(500)));
+    }
 }

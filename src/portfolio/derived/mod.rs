@@ -40,9 +40,6 @@ trait Derivation: Sync {
 }
 
 const WAYS: usize = 2;
-/// A race that leaves jobs unfinished is followed by one so many times as long, which does their
-/// work again. That wastes a third at most.
-const GROWTH: u64 = 4;
 
 /// What the shared work means for the jobs that have ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -96,7 +93,8 @@ fn supervise(agenda: &Agenda, derivation: &mut dyn Derivation, meter: &mut Meter
         if !needs_more {
             // A program's formulas seldom get simpler, and its slices are worth finishing.
             let is_all = agenda.net.scan.is_some() && jobs.len() < tuning.jobs;
-            let patience = if is_all && prospect == Prospect::Same { GROWTH.pow(4) } else { 1 };
+            let patience =
+                if is_all && prospect == Prospect::Same { tuning.race_growth.pow(4) } else { 1 };
             race(agenda, derivation, &jobs, steps.saturating_mul(patience), meter)?;
         } else if prospect == Prospect::Same {
             agenda.wait(meter, version)?;
@@ -109,7 +107,7 @@ fn supervise(agenda: &Agenda, derivation: &mut dyn Derivation, meter: &mut Meter
             needs_more |= !ended;
         }
         if needs_more {
-            steps = steps.saturating_mul(GROWTH);
+            steps = steps.saturating_mul(tuning.race_growth);
         }
     }
 }

@@ -11,9 +11,6 @@ use crate::structure::pass::Pass;
 use crate::structure::reduce::{Preserved, Reduction};
 use crate::structure::unfold::Unfolding;
 
-/// The work of unfolding, and of reducing for a few questions, for each node of the unfolding.
-const STEPS_PER_NODE: u64 = 800;
-
 pub struct Reduced<'a, 'b> {
     agenda: &'a Agenda<'b>,
     unfolding: Option<Unfolding>,
@@ -31,8 +28,10 @@ impl<'a, 'b> Reduced<'a, 'b> {
 
 impl Derivation for Reduced<'_, '_> {
     fn prepare(&mut self, steps: u64, meter: &mut Meter) -> Result<Prospect, Stop> {
-        let most = self.agenda.settings.tuning.linear.unfolded_nodes;
-        let limit = usize::try_from(steps / STEPS_PER_NODE).map_or(most, |limit| limit.min(most));
+        let tuning = &self.agenda.settings.tuning.linear;
+        let most = tuning.unfolded_nodes;
+        let limit = usize::try_from(steps / tuning.steps_per_unfolded_node)
+            .map_or(most, |limit| limit.min(most));
         if self.unfolding.is_some() || self.limit >= most {
             return Ok(Prospect::Same);
         } else if limit > self.limit {

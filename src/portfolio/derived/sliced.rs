@@ -21,7 +21,8 @@ use crate::structure::slice::{Program, Reach, Slice};
 pub struct Sliced<'a, 'b> {
     agenda: &'a Agenda<'b>,
     program: &'a Program<'a>,
-    /// For each transition, whether it is proved never to fire. A fault that is leaves exact slices.
+    /// For each transition, whether it is proved never to fire. Exact slices leave out
+    /// the faults that are proved so.
     dead: Mutex<Vec<bool>>,
     /// So many faults were dead when the jobs were last planned.
     planned_with: usize,

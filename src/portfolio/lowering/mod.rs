@@ -87,6 +87,8 @@ fn advance(
 }
 
 fn by_probing(net: &Net, settings: &Settings, meter: &mut Meter) -> Result<Option<Table>> {
+    // A diagram that is reduced for counting has lost the runs to a failure.
+    let settings = &Settings { counts_only: false, ..settings.clone() };
     let (mut colours, mut steps) =
         (Colours::initial(net), settings.tuning.lowering.first_probe_steps);
     loop {

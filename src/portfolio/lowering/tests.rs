@@ -123,6 +123,17 @@ fn counters_that_only_their_fuel_stops_are_counted_by_saturation() {
 }
 
 #[test]
+fn a_probe_shows_the_run_to_a_failure_where_only_counts_are_asked() {
+    let sketch = "place A UNIT 30 | place B UNIT | place C UNIT | place N INT 0 \
+        | trans AB | PtoT A | TtoP B | trans BC | PtoT B | TtoP C \
+        | trans Divide | PtoT C 30 | PtoT N x | TtoP N 1 div x";
+    let settings = Settings { counts_only: true, threads: 1, ..Settings::default() };
+    let error = by_probing(&net("", sketch), &settings, &mut meter()).err().unwrap();
+    assert_eq!(error.kind(), ErrorKind::Overflow, "{error}");
+    assert!(error.trace().unwrap().steps.len() >= 60);
+}
+
+#[test]
 fn an_export_gives_up_on_values_that_grow_for_ever() {
     let net = net("", "place N INT 0 | trans T | PtoT N x | TtoP N x+1");
     let mut settings = Settings { threads: 1, ..Settings::default() };

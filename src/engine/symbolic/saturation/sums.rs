@@ -38,6 +38,7 @@ impl StateSpace {
     /// No slot may be merged or dropped.
     fn slot_sum(&self, terms: impl Iterator<Item = (i64, Quantity)>) -> SlotSum {
         let (slots, mut sum) = (&self.system.encoding.slots, SlotSum::default());
+        debug_assert!(slots.info.iter().all(|slot| slot.members == 1));
         for (factor, quantity) in terms {
             let (factor, place) = (i128::from(factor), quantity.place());
             let worth = |colour: Colour| match quantity {
