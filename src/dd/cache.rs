@@ -78,12 +78,14 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
 
     #[inline]
     fn hash(key: [u32; KEY]) -> usize {
-        const FACTORS: [u64; 4] = [
+        const FACTORS: [u64; 5] = [
             0x9E37_79B9_7F4A_7C15,
             0xC2B2_AE3D_27D4_EB4F,
             0xA076_1D64_78BD_642F,
             0xE703_7ED1_A0B4_28DB,
+            0x8EBC_6AF0_9C88_C6E3,
         ];
+        const { assert!(KEY <= FACTORS.len(), "every word of a key counts") };
         let terms = key.iter().zip(FACTORS).map(|(&word, by)| u64::from(word).wrapping_mul(by));
         (terms.fold(0, u64::wrapping_add) >> 32) as usize
     }
@@ -167,5 +169,7 @@ impl<const KEY: usize, const WAYS: usize> Cache<KEY, WAYS> {
             }
             self.entries += kept;
         }
+        // Memory that was short may be free by now.
+        self.grow_at = self.comfortable();
     }
 }

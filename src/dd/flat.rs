@@ -87,6 +87,11 @@ impl Flat {
         &self.edges[start(depth)..start(depth + 1)]
     }
 
+    /// The edges of all depths, from the top down.
+    pub fn every_edge(&self) -> &[FlatEdge] {
+        &self.edges
+    }
+
     /// The sum over the vectors of the product of their states' weights.
     pub fn count(
         &self,
@@ -98,7 +103,12 @@ impl Flat {
             let mut counts = vec![Count::default(); self.width(depth)];
             for (node, count) in counts.iter_mut().enumerate() {
                 for edge in self.edges(depth, node) {
-                    count.add_product(&below[edge.child as usize], &weight(edge.state));
+                    let weight = weight(edge.state);
+                    // A large weight may have been dear to work out, and a node may have thousands.
+                    if let Count::Big(big) = &weight {
+                        meter.spend(big.bits() as usize / 64)?;
+                    }
+                    count.add_product(&below[edge.child as usize], &weight);
                 }
                 meter.spend(count.cost())?;
             }

@@ -44,7 +44,7 @@ pub struct Forest {
     always_collect: bool,
     collect_at: usize,
     /// The live nodes are next counted when so many are stored.
-    census_at: usize,
+    count_live_at: usize,
     peak: usize,
 }
 
@@ -68,7 +68,7 @@ impl Forest {
             } else {
                 tuning.kernel.first_collection
             },
-            census_at: usize::MAX,
+            count_live_at: usize::MAX,
             peak: 0,
         }
     }
@@ -198,22 +198,22 @@ impl Forest {
         [self.pairs.counts, CacheCounts { lookups, hits: callers.iter().map(|it| it.hits).sum() }]
     }
 
-    /// The most live nodes seen at a collection or a census.
+    /// The most live nodes seen at a collection, or when they were counted.
     pub fn peak(&self) -> usize {
         self.peak
     }
 
     /// Counts the live nodes each time that as many new ones have been made as were last alive.
     pub fn measure_peak(&mut self, on: bool) {
-        self.census_at = if on { 0 } else { usize::MAX };
+        self.count_live_at = if on { 0 } else { usize::MAX };
     }
 
     #[inline]
     pub fn safe_point(&mut self) {
         if self.store.used_cells() >= self.collect_at {
             self.collect();
-        } else if self.store.nodes() >= self.census_at {
-            self.census();
+        } else if self.store.nodes() >= self.count_live_at {
+            self.mark_live();
         }
     }
 
@@ -222,22 +222,22 @@ impl Forest {
     }
 
     #[cold]
-    fn census(&mut self) -> Marks {
+    fn mark_live(&mut self) -> Marks {
         self.forget_dropped();
         let mut marks = self.store.no_marks();
         let roots = self.held.iter().map(Set::node).chain(self.stack.iter().map(|edge| edge.child));
         self.store.mark(&mut marks, roots);
         self.peak = self.peak.max(marks.nodes);
-        if self.census_at != usize::MAX {
+        if self.count_live_at != usize::MAX {
             // The second term pays for clearing the marks.
-            self.census_at = self.store.nodes() + 1 + marks.nodes + self.store.cells() / 512;
+            self.count_live_at = self.store.nodes() + 1 + marks.nodes + self.store.cells() / 512;
         }
         marks
     }
 
     #[cold]
     fn collect(&mut self) {
-        let mut marks = self.census();
+        let mut marks = self.mark_live();
         let stored = self.store.nodes();
         let free_cells = self.meter.budget().memory_left().map_or(usize::MAX, |b| b as usize / 32);
         // While memory allows, cached results stay alive: each may stand for a whole fixed point.
@@ -255,8 +255,8 @@ impl Forest {
         self.ternary.retain_marked(&marks);
         let cells = self.store.cells();
         self.store.sweep(&marks);
-        if self.census_at != usize::MAX {
-            self.census_at -= stored - self.store.nodes();
+        if self.count_live_at != usize::MAX {
+            self.count_live_at -= stored - self.store.nodes();
         }
         if !self.always_collect {
             // Waiting until the store has tripled keeps the cost for each new node constant.

@@ -74,3 +74,39 @@ fn help_has_examples_and_completions_know_the_options() {
     assert!(run(&["completions", "bash"]).text(0).contains("--time-limit"));
     assert!(run(&[]).refusal().contains("Usage:"));
 }
+
+#[test]
+fn a_register_of_two_far_values_fits_one_level() {
+    let program = "PROGRAM P VAR_INPUT a, b : BOOL; END_VAR VAR x : DINT; END_VAR
+        IF a THEN x := 1000000000; ELSIF b THEN x := 0; END_IF; END_PROGRAM";
+    let count = |levels| {
+        let arguments = ["states", "-", "--json", "--memory-limit=500", levels];
+        feed(program, &arguments).json(0)["observed_states"].clone()
+    };
+    assert_eq!([count("--levels=place"), count("--levels=auto")], ["5", "5"]);
+}
+
+#[test]
+fn bindings_that_give_no_token_leave_the_other_engines_their_turns() {
+    let label = |name: &str, term: &str| format!("<{name}><structure>{term}</structure></{name}>");
+    let (wide, x) =
+        ("<usersort declaration='S'/>", "<subterm><variable refvariable='x'/></subterm>");
+    let declarations = format!(
+        "<declarations><namedsort id='S' name='S'><finiteintrange start='0' end='1000000000000'/>\
+         </namedsort><variabledecl id='x' name='x'>{wide}</variabledecl></declarations>"
+    );
+    let net = format!(
+        "<pnml><net id='n' type='http://www.pnml.org/version-2009/grammar/highlevelnet'>{}\
+         <page id='g'><place id='A'>{}{}</place><place id='B'>{}</place><transition id='t'/>\
+         <arc id='a' source='A' target='t'>{dot}</arc><arc id='b' source='A' target='t'>{dot}</arc>\
+         <arc id='c' source='t' target='B'>{}</arc></page></net></pnml>",
+        label("declaration", &declarations),
+        label("type", "<dot/>"),
+        label("hlinitialMarking", "<dotconstant/>"),
+        label("type", wide),
+        label("hlinscription", &format!("<subtract>{x}{x}</subtract>")),
+        dot = label("hlinscription", "<dotconstant/>"),
+    );
+    let result = feed(&net, &["states", "-", "--json", "--threads=1", "--time-limit=120"]).json(0);
+    assert_eq!(result["states"], "1");
+}

@@ -2,8 +2,8 @@
 //! share one of these.
 
 use super::guards::{
-    ArcTerm, DomainSearch, Guard, LinearConstraints, PlaceStructure, Rule, arc_terms, links,
-    may_widen, place_structure,
+    ArcTerm, BYTES_PER_COLOUR, DomainSearch, Guard, LinearConstraints, PlaceStructure, Rule,
+    arc_terms, links, may_widen, place_structure,
 };
 use super::levels::{
     Change, Counter, Meaning, Slot, SlotInfo, Slots, canonical_order, undivided_colours,
@@ -76,7 +76,7 @@ impl<'a> Analysis<'a> {
             .run(meter, &mut rules)?;
         let (places, transitions) = canonical_order(meter, net, tuning.refinement_rounds)?;
         let colours: usize = domains.iter().map(|domain| domain.listed().len()).sum();
-        meter.budget().reserve(64 * colours)?;
+        meter.budget().reserve(BYTES_PER_COLOUR * colours)?;
         let slots = Slots::new(net, hints, settings, &structure, domains, &places)?;
         let wide = rules
             .iter_mut()

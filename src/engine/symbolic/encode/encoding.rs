@@ -29,7 +29,7 @@ pub struct RelationOptions {
 pub struct Encoding {
     pub slots: Arc<Slots>,
     pub layout: Layout,
-    /// [`Level::TERMINAL`] for a slot that is merged into another, or split.
+    /// [`Level::TERMINAL`] for a slot that is merged into another, dropped or split.
     pub level_of: Vec<Level>,
     pub relations: Relations,
     /// For each transition, relations that add up to its bindings, with how many have each effect.
@@ -107,7 +107,7 @@ impl Encoding {
         Level((self.layout.len() - depth) as u32)
     }
 
-    pub fn is_reduced(&self) -> bool {
+    pub fn has_mergers(&self) -> bool {
         self.slots.info.iter().any(|slot| slot.members > 1)
     }
 
@@ -153,7 +153,7 @@ impl Encoding {
 
     /// The firings that are possible once the tokens of merged slots have come to rest.
     pub fn firing_at_rest(&mut self, meter: &mut Meter) -> Result<Relation, Stop> {
-        if !self.is_reduced() {
+        if !self.has_mergers() {
             return Ok(self.firing);
         }
         let at_rest = |changes: &mut Vec<Change>| changes.iter().all(|change| !change.in_passing);

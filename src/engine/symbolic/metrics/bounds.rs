@@ -14,7 +14,7 @@ impl StateSpace {
         let initial =
             self.net.places.iter().flat_map(|place| place.initial.entries()).map(|entry| entry.1);
         let mut met = vec![false; encoding.relations.state_count()];
-        let edges = (0..self.flat.depths()).flat_map(|depth| self.flat.all_edges(depth));
+        let edges = self.flat.every_edge().iter();
         let states = edges.filter(|edge| !std::mem::replace(&mut met[edge.state], true));
         let marked = states.flat_map(|edge| encoding.relations.tokens(edge.state));
         let counts = marked

@@ -87,6 +87,7 @@ impl StateSpace {
     pub fn deadlock_states(&mut self) -> Result<BigUint> {
         self.system.forest.meter.budget().enter("looking for deadlocks");
         let dead = self.deep(Self::dead)?;
+        // In a deadlock a merger's tokens all lie in its one resting slot, so a vector is one marking.
         self.count(&dead)
     }
 

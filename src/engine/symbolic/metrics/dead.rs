@@ -49,7 +49,7 @@ impl<'a> EnablingSearch<'a> {
     fn new(system: &'a mut System, flat: &'a Flat) -> Self {
         let mut marking_edge = vec![None; system.encoding.slots.len()];
         let mut seen = vec![false; system.encoding.relations.state_count()];
-        let edges = (0..flat.depths()).flat_map(|depth| flat.all_edges(depth));
+        let edges = flat.every_edge().iter();
         for edge in edges.filter(|edge| !std::mem::replace(&mut seen[edge.state], true)) {
             for &(slot, _) in system.encoding.relations.tokens(edge.state) {
                 marking_edge[slot] = Some(*edge);

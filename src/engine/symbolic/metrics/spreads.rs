@@ -10,19 +10,20 @@ use crate::net::Tokens;
 
 pub struct Spreads<'a> {
     encoding: &'a Encoding,
-    reduced: bool,
+    has_mergers: bool,
     known: HashMap<(Tokens, u32), Count>,
 }
 
 impl<'a> Spreads<'a> {
     pub fn new(encoding: &'a Encoding) -> Self {
-        Self { encoding, reduced: encoding.is_reduced(), known: HashMap::new() }
+        Self { encoding, has_mergers: encoding.has_mergers(), known: HashMap::new() }
     }
 
     /// Counts only the markings that have the tokens which `needs` asks for in the right slots.
     pub fn of(&mut self, state: State, needs: &[Change]) -> Count {
         let mut product = Count::ONE;
-        for &(slot, tokens) in self.encoding.relations.tokens(state).iter().filter(|_| self.reduced)
+        for &(slot, tokens) in
+            self.encoding.relations.tokens(state).iter().filter(|_| self.has_mergers)
         {
             let members = self.encoding.slots.info[slot].members;
             if members > 1 {

@@ -104,7 +104,7 @@ impl<'a> Backward<'a> {
         }
     }
 
-    /// The union of [`Self::fire`] with the closed set that is held. Nothing given is empty but that.
+    /// The union of [`Self::fire`] with the closed set that is held. Only that set may be empty.
     #[inline(always)]
     fn fire_into(
         &mut self,

@@ -11,7 +11,7 @@ use crate::dd::{Edge, Forest, Node, State};
 /// As a binary logarithm.
 #[cold]
 pub fn markings_found(forest: &Forest) -> f64 {
-    // An operand's guard on the stack is where an unfinished node begins.
+    // On the stack, the edge that protects an operand is where an unfinished node begins.
     let unfinished = forest.stack.split(|edge| edge.state == State::NONE);
     let mut known = HashMap::new();
     unfinished.map(|edges| count(forest, edges, &mut known).log2()).fold(0.0, f64::max)

@@ -85,7 +85,7 @@ fn refuse_too_many_tokens(system: &System, flat: &Flat) -> Result<(), Stop> {
     let relations = &system.encoding.relations;
     let suspect =
         (0..relations.state_count() as u32).any(|state| relations.overflows(State(state)));
-    let mut edges = (0..flat.depths()).flat_map(|depth| flat.all_edges(depth));
+    let mut edges = flat.every_edge().iter();
     if suspect && edges.any(|edge| relations.overflows(edge.state)) {
         Err(Stop::Tokens)
     } else {

@@ -70,7 +70,7 @@ impl StateSpace {
         let outside = |place, colour| {
             windows.of(place).is_some_and(|window| colour < window.low || window.high < colour)
         };
-        let edges = (0..self.flat.depths()).flat_map(|depth| self.flat.all_edges(depth));
+        let edges = self.flat.every_edge().iter();
         for (slot, _) in edges.flat_map(|edge| self.system.encoding.marked(edge.state)) {
             let SlotInfo { place, meaning, .. } = slots.info[slot];
             if matches!(meaning, Meaning::Colour(colour) if outside(place, colour)) {

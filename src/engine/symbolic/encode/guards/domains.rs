@@ -11,11 +11,15 @@ use crate::base::tuning::symbolic::Symbolic;
 use crate::net::{Interval, Net, PlaceId, Sort};
 use crate::structure::domains::fixed_point;
 
+/// What a listed colour takes, with the slot that it may become.
+pub const BYTES_PER_COLOUR: usize = 64;
+
 pub struct DomainSearch<'a> {
     pub net: &'a Net,
     pub tuning: &'a Symbolic,
     pub structure: &'a [PlaceStructure],
-    /// Whether a place of one token starts with its whole sort: see [`Hints::registers`].
+    /// Whether a place of one token starts with its whole sort: see
+    /// [`Hints::registers`](crate::structure::hints::Hints::registers).
     pub starts_full: bool,
     /// Whether a place of one token may be written in digits, and so be known by an interval.
     pub digits: bool,
@@ -25,6 +29,9 @@ impl DomainSearch<'_> {
     /// Returns each place's domain, and leaves each rule with its final guard.
     pub fn run(&self, meter: &mut Meter, rules: &mut [Rule]) -> Result<Vec<Domain>, Stop> {
         let net = self.net;
+        let whole = (0..net.places.len()).filter(|&place| self.lists_whole_sort(place));
+        let colours: usize = whole.map(|place| self.sort(place).size() as usize).sum();
+        meter.budget().reserve(BYTES_PER_COLOUR * colours)?;
         let mut domains: Vec<_> = (0..net.places.len()).map(|place| self.start(place)).collect();
         for place in rules.iter().flat_map(|rule| &rule.linear).flat_map(|linear| linear.places()) {
             domains[place] = Domain::Between(Interval::of(self.sort(place)));
@@ -56,11 +63,15 @@ impl DomainSearch<'_> {
         &self.net.sorts[self.net.places[place].sort]
     }
 
-    fn start(&self, place: PlaceId) -> Domain {
-        let (sort, structure) = (self.sort(place), self.structure[place]);
+    fn lists_whole_sort(&self, place: PlaceId) -> bool {
+        let structure = self.structure[place];
         let register = self.starts_full && structure.one_token && !structure.constant;
-        if register && sort.size() <= self.tuning.max_listed_colours {
-            return Domain::Listed(sort.colours().collect());
+        register && self.sort(place).size() <= self.tuning.max_listed_colours
+    }
+
+    fn start(&self, place: PlaceId) -> Domain {
+        if self.lists_whole_sort(place) {
+            return Domain::Listed(self.sort(place).colours().collect());
         }
         Domain::Listed(
             self.net.places[place].initial.entries().iter().map(|entry| entry.0).collect(),

@@ -18,7 +18,7 @@ pub use arc_terms::{
     Action, ArcTerm, PlaceStructure, arc_terms, changed_places, links, place_structure,
 };
 pub use constraints::{Constraint, LinearConstraints, Number, Sum};
-pub use domains::DomainSearch;
+pub use domains::{BYTES_PER_COLOUR, DomainSearch};
 pub use forest::{Guard, GuardForest};
 pub use rule::{Domain, Rule};
 pub use variable_order::comparisons;

@@ -41,7 +41,8 @@ pub struct Rule<'a> {
     pub arcs: Vec<ArcTerm<'a>>,
     /// `None` without variables.
     pub forest: Option<Box<GuardForest>>,
-    /// The top levels of the forest are their truth variables, and then the variables that they bind.
+    /// With linear constraints, the forest's top levels are their truth variables, and then the
+    /// variables that they constrain.
     pub linear: Option<Box<LinearConstraints>>,
     /// The guard alone.
     condition: Guard,
@@ -219,7 +220,7 @@ impl<'a> Rule<'a> {
                 tokens += 1;
                 found.extend(domain.binary_search(&colour).is_err().then_some(colour));
             });
-            meter.spend(tokens)
+            meter.spend(tokens.max(1))
         };
         match &self.forest {
             Some(forest) => {

@@ -250,6 +250,8 @@ fn radix(hints: &Hints, settings: &Settings, colours: &[Colour]) -> Option<u64> 
     let undivided = undivided_colours(hints, settings);
     match (settings.levels, hints.registers) {
         (Levels::Auto, true) if width > undivided => Some(2),
+        // A relation lists every value of a digit, also those between two far colours.
+        (Levels::Place, true) if width > settings.tuning.symbolic.max_listed_colours as u64 => None,
         (Levels::Auto | Levels::Place, true) => Some(width.max(2)),
         (Levels::Auto, false) if colours.len() as u64 > undivided => Some(2),
         _ => None,

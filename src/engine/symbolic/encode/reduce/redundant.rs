@@ -28,7 +28,8 @@ pub fn drop_redundant(
     if initial.iter().all(|&tokens| tokens <= 1) {
         return Ok(false);
     }
-    // An empty one may only tell who waits for an answer, and keeps the request from being merged.
+    // Slots that start empty are tried too. Dropping one that only records who waits for an answer
+    // lets agglomeration merge the slots through which the request passes.
     candidates.retain(|&slot| initial[slot] != 1);
     candidates.sort_by_key(|&slot| Reverse(initial[slot]));
     let (mut exact, mut takers) = (events.exact_slots(analysis), vec![Vec::new(); initial.len()]);
