@@ -198,7 +198,10 @@ fn a_net_with_a_pump_is_called_unbounded() {
                 .find(|net| find_pump(net, 2000).is_some())
                 .unwrap();
             let settings = Settings { counts_only: rng.bool(), ..random_settings(&mut rng) };
-            let settings = affordable(&net, usize::MAX, settings);
+            let mut settings = affordable(&net, usize::MAX, settings);
+            // Saturation would use all of a long head start, since it never ends here.
+            let head_start = &mut settings.tuning.portfolio.head_start_turns;
+            *head_start = (*head_start).min(3);
             let fault = |what| describe(family, seed, &net, &format!("{what} with {settings:?}"));
             let budget = &ample_budget();
             let context = Context { net: &net, settings: &settings, budget, sink: &|_| {} };
