@@ -202,6 +202,9 @@ fn a_net_with_a_pump_is_called_unbounded() {
             // Saturation would use all of a long head start, since it never ends here.
             let head_start = &mut settings.tuning.portfolio.head_start_turns;
             *head_start = (*head_start).min(3);
+            // A shorter record cuts the walks off before they reach a far pump.
+            settings.tuning.search.longest_record =
+                Settings::default().tuning.search.longest_record;
             let fault = |what| describe(family, seed, &net, &format!("{what} with {settings:?}"));
             let budget = &ample_budget();
             let context = Context { net: &net, settings: &settings, budget, sink: &|_| {} };
